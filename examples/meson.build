@@ -1,0 +1,1 @@
+example_args = ['-D_DEFAULT_SOURCE']

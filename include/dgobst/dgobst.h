@@ -1,0 +1,18 @@
+/** @file
+ * Includes the whole core library.
+ */
+#ifndef DGOBST_DGOBST_H
+#define DGOBST_DGOBST_H
+
+#include <dgobst/context.h>
+#include <dgobst/distributed.h>
+#include <dgobst/field.h>
+#include <dgobst/function.h>
+#include <dgobst/mesh.h>
+#include <dgobst/obstacle.h>
+#include <dgobst/scheme.h>
+#include <dgobst/space.h>
+#include <dgobst/status.h>
+#include <dgobst/transport.h>
+
+#endif

@@ -1,0 +1,56 @@
+/* Reporting failures, and the argument checks that every layer shares. */
+#ifndef DGI_ERROR_H
+#define DGI_ERROR_H
+
+#include <dgobst/status.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { DGI_MESSAGE_SIZE = 512 };
+
+__attribute__((format(printf, 1, 2), cold)) void dgi_set_message(const char *format, ...);
+
+/* A macro, so that compilers and analysers see which status comes back. */
+#define DGI_FAIL(status, ...) (dgi_set_message(__VA_ARGS__), (status))
+
+#define DGI_TRY(call)                                                                              \
+  do {                                                                                             \
+    const dgobst_status tried_status = (call);                                                     \
+    if (tried_status != DGOBST_OK) return tried_status;                                            \
+  } while (0)
+
+#define DGI_CHECK_POINTER(pointer)                                                                 \
+  ((pointer) ? DGOBST_OK : DGI_FAIL(DGOBST_ERROR_ARGUMENT, "%s is NULL", #pointer))
+#define DGI_REQUIRE(pointer) DGI_TRY(DGI_CHECK_POINTER(pointer))
+
+static inline dgobst_status dgi_check_range(const char *name, int64_t value, int64_t least,
+                                            int64_t most) {
+  if (value >= least && value <= most) return DGOBST_OK;
+  return DGI_FAIL(DGOBST_ERROR_ARGUMENT, "%s is %lld; it must be from %lld to %lld", name,
+                  (long long)value, (long long)least, (long long)most);
+}
+
+static inline dgobst_status dgi_check_finite(const char *name, double value) {
+  if (isfinite(value)) return DGOBST_OK;
+  return DGI_FAIL(DGOBST_ERROR_NOT_FINITE, "%s is %g; it must be finite", name, value);
+}
+
+/* Both also require a finite value. */
+dgobst_status dgi_check_positive(const char *name, double value);
+dgobst_status dgi_check_not_negative(const char *name, double value);
+
+/* For an array whose length the caller states. */
+dgobst_status dgi_check_count(int64_t count, int64_t expected);
+
+/* The index of the first NaN or infinity, or -1. */
+int64_t dgi_find_not_finite(int64_t count, const double *values);
+dgobst_status dgi_check_all_finite(const char *name, int64_t count, const double *values);
+
+/* A point as "(x, y)", for messages. */
+typedef struct {
+  char text[128];
+} dgi_point_text;
+dgi_point_text dgi_format_point(int dim, const double *x);
+
+#endif

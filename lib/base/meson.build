@@ -1,0 +1,7 @@
+core_sources += files(
+  'context.c',
+  'error.c',
+  'memory.c',
+  'parallel.c',
+  'version.c',
+)

@@ -1,0 +1,47 @@
+#include "base/parallel.h"
+
+#include "base/arithmetic.h"
+#include "base/error.h"
+#include <string.h>
+
+/* Some 20 microseconds, several times the cost of waking a thread. */
+enum { WORK_PER_THREAD = 1 << 16 };
+
+int dgi_threads_for(const dgobst_context *context, int64_t work) {
+  if (work < (int64_t)2 * WORK_PER_THREAD) return 1;
+  return (int)dgi_min(dgobst_context_threads(context), work / WORK_PER_THREAD);
+}
+
+static dgobst_status run_share(int64_t first, int64_t end, int thread, dgi_task_fn run,
+                               void *argument) {
+  for (int64_t task = first; task < end; task++) DGI_TRY(run(task, thread, argument));
+  return DGOBST_OK;
+}
+
+dgobst_status dgi_parallel_for(int threads, int64_t tasks, dgi_task_fn run, void *argument) {
+  threads = (int)dgi_min(threads, tasks);
+  if (threads <= 1) return run_share(0, tasks, 0, run, argument);
+
+  int failed_share = threads;
+  dgobst_status failure = DGOBST_OK;
+  char message[DGI_MESSAGE_SIZE];
+  /* Each thread gets the same contiguous share every time, which keeps its data in its own cache.
+   */
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(threads) schedule(static, 1)
+#endif
+  for (int share = 0; share < threads; share++) {
+    const dgobst_status status =
+        run_share(tasks * share / threads, tasks * (share + 1) / threads, share, run, argument);
+    if (status == DGOBST_OK) continue;
+#ifdef _OPENMP
+#pragma omp critical(dgobst_failure)
+#endif
+    if (share < failed_share) {
+      failed_share = share;
+      failure = status;
+      memcpy(message, dgobst_error_message(), sizeof message);
+    }
+  }
+  return failure == DGOBST_OK ? DGOBST_OK : dgobst_error_set(failure, message);
+}

@@ -1,0 +1,1 @@
+typedef int dgi_no_kernels_yet;

@@ -1,0 +1,4 @@
+core_sources += files(
+  'collective.c',
+  'mesh.c',
+)

@@ -1,0 +1,4 @@
+core_sources += files(
+  'polynomial.c',
+  'space.c',
+)

@@ -1,0 +1,74 @@
+#include "space/polynomial.h"
+
+#include <math.h>
+
+void dgi_legendre(int count, double x, double *values) {
+  for (int m = 0; m < count; m++)
+    values[m] = m == 0   ? 1
+                : m == 1 ? x
+                         : ((2 * m - 1) * x * values[m - 1] - (m - 1) * values[m - 2]) / m;
+}
+
+/* Extended precision, where there is any, makes the rule right to the last bit. */
+static long double legendre_with_slope(int degree, long double x, long double *slope) {
+  long double value = 1;
+  long double previous = 0;
+  for (int m = 1; m <= degree; m++) {
+    const long double next = ((2 * m - 1) * x * value - (m - 1) * previous) / m;
+    previous = value;
+    value = next;
+  }
+  *slope = degree * (previous - x * value) / (1 - x * x);
+  return value;
+}
+
+void dgi_gauss_rule(int count, double *points, double *weights) {
+  enum { NEWTON_STEPS = 6 };
+  for (int i = 0; 2 * i < count; i++) {
+    long double x = 2 * i + 1 == count ? 0 : cos(M_PI * (i + 0.75) / (count + 0.5));
+    long double slope = 1;
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+      const long double value = legendre_with_slope(count, x, &slope);
+      x -= value / slope;
+    }
+    points[i] = (double)-x;
+    points[count - 1 - i] = (double)x;
+    weights[i] = weights[count - 1 - i] = (double)(2 / ((1 - x * x) * slope * slope));
+  }
+}
+
+void dgi_basis_init(dgi_basis *basis, int n) {
+  *basis = (dgi_basis){.n = n};
+  dgi_gauss_rule(n, basis->nodes, basis->weights);
+  for (int i = 0; i < n; i++) {
+    double product = 1;
+    for (int j = 0; j < n; j++)
+      if (j != i) product *= basis->nodes[i] - basis->nodes[j];
+    basis->scales[i] = 1 / product;
+  }
+}
+
+void dgi_basis_values(const dgi_basis *basis, double x, double *values) {
+  double before = 1;
+  for (int i = 0; i < basis->n; i++) {
+    values[i] = basis->scales[i] * before;
+    before *= x - basis->nodes[i];
+  }
+  double after = 1;
+  for (int i = basis->n - 1; i >= 0; i--) {
+    values[i] *= after;
+    after *= x - basis->nodes[i];
+  }
+}
+
+void dgi_basis_slopes(const dgi_basis *basis, double x, double *slopes) {
+  for (int i = 0; i < basis->n; i++) {
+    double value = basis->scales[i];
+    slopes[i] = 0;
+    for (int j = 0; j < basis->n; j++) {
+      if (j == i) continue;
+      slopes[i] = slopes[i] * (x - basis->nodes[j]) + value;
+      value *= x - basis->nodes[j];
+    }
+  }
+}
