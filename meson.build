@@ -24,13 +24,29 @@ add_project_arguments(
 
 libm = cc.find_library('m', required: false)
 openmp = dependency('openmp', language: 'c', required: get_option('openmp'))
+# Debian's plain hdf5.pc follows whichever flavour was installed last, and may pull in MPI.
+hdf5 = dependency('hdf5-serial', 'hdf5', method: 'pkg-config', required: get_option('hdf5'))
+mpi = dependency('mpi', language: 'c', required: get_option('mpi'))
 public_include = include_directories('include')
 
 subdir('lib')
-if get_option('examples')
+
+examples = get_option('examples').disable_auto_if(meson.is_subproject()).allowed()
+if examples
   subdir('examples')
 endif
-cmocka = dependency('cmocka', required: get_option('tests'))
+cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
 if cmocka.found()
   subdir('tests')
 endif
+
+summary(
+  {
+    'OpenMP': openmp.found(),
+    'HDF5': hdf5.found(),
+    'MPI': mpi.found(),
+    'Examples': examples,
+    'Tests': cmocka.found(),
+  },
+  bool_yn: true,
+)

@@ -1,6 +1,5 @@
 core_include = include_directories('.')
 core_args = ['-D_DEFAULT_SOURCE']
-core_dependencies = [libm, openmp]
 
 instruction_sets = {'portable': []}
 if host_machine.cpu_family() == 'x86_64'
@@ -38,20 +37,60 @@ foreach name, flags : instruction_sets
   ).extract_all_objects(recursive: false)
 endforeach
 
-version_script = meson.current_source_dir() / 'dgobst.map'
-dgobst = both_libraries(
-  'dgobst',
-  core_sources,
-  objects: kernel_objects,
-  c_args: core_args,
-  include_directories: [public_include, core_include],
-  dependencies: core_dependencies,
-  gnu_symbol_visibility: 'hidden',
-  link_args: '-Wl,--version-script=' + version_script,
-  link_depends: version_script,
-  version: meson.project_version(),
-  install: true,
-)
+# Companion libraries. Each folder adds its entry if what it needs was found: 'sources',
+# 'description', 'private' and 'public' dependencies, and 'headers' unless that is just NAME.h.
+companions = {}
 
-dgobst_dep = declare_dependency(link_with: dgobst, include_directories: public_include)
-meson.override_dependency('dgobst', dgobst_dep)
+core = {
+  'sources': core_sources,
+  'objects': kernel_objects,
+  'description': 'Discontinuous Galerkin schemes for obstacle problems',
+  'private': [openmp],
+  'public': [],
+}
+
+libraries = {}
+library_deps = {}
+foreach name, part : {'core': core} + companions
+  library_name = name == 'core' ? 'dgobst' : 'dgobst-' + name
+  version_script = meson.current_source_dir() / 'dgobst.map'
+  both = both_libraries(
+    library_name,
+    part['sources'],
+    objects: part.get('objects', []),
+    c_args: core_args + part.get('c_args', []),
+    include_directories: [public_include, core_include],
+    dependencies: part['private'] + part['public'] + libm,
+    link_with: libraries.get('core', []),
+    gnu_symbol_visibility: 'hidden',
+    link_args: '-Wl,--version-script=' + version_script,
+    link_depends: version_script,
+    version: meson.project_version(),
+    install: true,
+  )
+
+  forms = {}
+  foreach form, library : {'shared': both.get_shared_lib(), 'static': both.get_static_lib()}
+    forms += {
+      form: declare_dependency(
+        link_with: library,
+        include_directories: public_include,
+        dependencies: part['public'] + (name == 'core' ? [] : [library_deps['core'][form]]),
+      ),
+    }
+  endforeach
+  libraries += {name: both}
+  library_deps += {name: forms}
+endforeach
+
+default_form = get_option('default_library') == 'static' ? 'static' : 'shared'
+dgobst_dep = library_deps['core'][default_form]
+companion_deps = {}
+foreach name, forms : library_deps
+  meson.override_dependency(libraries[name].name(), forms[default_form])
+  if name != 'core'
+    companion_deps += {name: forms[default_form]}
+  endif
+endforeach
+
+subdir('package')

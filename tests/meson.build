@@ -5,6 +5,23 @@ test_support = declare_dependency(
   dependencies: [cmocka, libm],
 )
 
+# A python3 earlier on the PATH often lacks the distribution's modules.
+python_with_numpy = find_program('', required: false)
+python_with_readers = python_with_numpy
+foreach name : ['python3', '/usr/bin/python3']
+  python = find_program(name, required: false)
+  if not python.found() or meson.is_cross_build()
+    continue
+  endif
+  probe = 'import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))'
+  if run_command(python, '-c', probe, 'numpy', check: false).returncode() == 0
+    python_with_numpy = python
+  endif
+  if run_command(python, '-c', probe, 'numpy', 'h5py', 'vtk', check: false).returncode() == 0
+    python_with_readers = python
+  endif
+endforeach
+
 # Each folder adds the programs of one suite, as 'suite/name' for suite/name.c.
 unit_tests = []
 subdir('core')

@@ -1,0 +1,74 @@
+# Installs the headers, and describes each library to pkg-config and CMake.
+fs = import('fs')
+pkgconfig = import('pkgconfig')
+cmake_dir = get_option('libdir') / 'cmake' / 'dgobst'
+header_dir = meson.project_source_root() / 'include' / 'dgobst'
+
+# The core's headers are those that the umbrella header includes.
+headers = ['dgobst.h']
+foreach line : fs.read(header_dir / 'dgobst.h').split('\n')
+  if line.startswith('#include <dgobst/')
+    headers += line.split('/')[1].strip('>')
+  endif
+endforeach
+foreach name, part : companions
+  headers += part.get('headers', [name + '.h'])
+endforeach
+foreach header : headers
+  install_headers(header_dir / header, subdir: 'dgobst')
+endforeach
+
+# Paths relative to the package's own folder let the installed tree move.
+prefix = get_option('prefix')
+to_prefix = []
+foreach step : cmake_dir.split('/')
+  to_prefix += '..'
+endforeach
+cmake_prefix = fs.is_absolute(cmake_dir) ? prefix : '${CMAKE_CURRENT_LIST_DIR}' / '/'.join(to_prefix)
+
+foreach name, part : {'core': core} + companions
+  library = libraries[name]
+  pkgconfig.generate(
+    library,
+    name: library.name(),
+    description: part['description'],
+    libraries: part['public'] + (name == 'core' ? [] : [libraries['core']]),
+  )
+
+  modules = []
+  foreach needed : part['private']
+    if needed.found() and needed.type_name() == 'pkgconfig'
+      modules += needed.name()
+    endif
+  endforeach
+  configure_file(
+    input: 'targets.cmake.in',
+    output: library.name() + '-targets.cmake',
+    format: 'cmake@',
+    configuration: {
+      'TARGET': name == 'core' ? 'dgobst' : name,
+      'LIBRARY': library.name(),
+      'VERSION': meson.project_version(),
+      'SOVERSION': meson.project_version().split('.')[0],
+      'LIBDIR': cmake_prefix / get_option('libdir'),
+      'INCLUDEDIR': cmake_prefix / get_option('includedir'),
+      'PRIVATE_FLAGS': name == 'core' and openmp.found() ? '-fopenmp;m' : 'm',
+      'PRIVATE_MODULES': ' '.join(modules),
+    },
+    install_dir: cmake_dir,
+  )
+endforeach
+
+install_data('dgobst-config.cmake', install_dir: cmake_dir)
+# Meson's own writer of this file needs CMake, which a plain build should not.
+configure_file(
+  input: 'dgobst-config-version.cmake.in',
+  output: 'dgobst-config-version.cmake',
+  format: 'cmake@',
+  configuration: {
+    'VERSION': meson.project_version(),
+    'MAJOR': meson.project_version().split('.')[0],
+    'POINTER_SIZE': cc.sizeof('void *'),
+  },
+  install_dir: cmake_dir,
+)
