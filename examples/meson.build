@@ -1,1 +1,26 @@
 example_args = ['-D_DEFAULT_SOURCE']
+example_support_sources = files(
+  'support/flags.c',
+  'support/plot.c',
+  'support/run.c',
+)
+example_support = declare_dependency(
+  compile_args: example_args,
+  include_directories: include_directories('.'),
+  link_with: static_library(
+    'example_support',
+    example_support_sources,
+    c_args: example_args,
+    dependencies: [dgobst_dep, libm],
+  ),
+  dependencies: [dgobst_dep, libm],
+)
+
+# Each NAME.c becomes build/examples/NAME, which tests find as examples['NAME'].
+example_names = [
+]
+
+examples = {}
+foreach name : example_names
+  examples += {name: executable(name, name + '.c', dependencies: example_support)}
+endforeach
