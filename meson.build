@@ -31,8 +31,9 @@ public_include = include_directories('include')
 
 subdir('lib')
 
-examples = get_option('examples').disable_auto_if(meson.is_subproject()).allowed()
-if examples
+examples = {}
+wants_examples = get_option('examples').disable_auto_if(meson.is_subproject()).allowed()
+if wants_examples
   subdir('examples')
 endif
 cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
@@ -45,7 +46,7 @@ summary(
     'OpenMP': openmp.found(),
     'HDF5': hdf5.found(),
     'MPI': mpi.found(),
-    'Examples': examples,
+    'Examples': wants_examples,
     'Tests': cmocka.found(),
   },
   bool_yn: true,

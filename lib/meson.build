@@ -51,6 +51,7 @@ core = {
 
 libraries = {}
 library_deps = {}
+library_targets = []
 foreach name, part : {'core': core} + companions
   library_name = name == 'core' ? 'dgobst' : 'dgobst-' + name
   version_script = meson.current_source_dir() / 'dgobst.map'
@@ -80,6 +81,7 @@ foreach name, part : {'core': core} + companions
     }
   endforeach
   libraries += {name: both}
+  library_targets += both
   library_deps += {name: forms}
 endforeach
 

@@ -5,6 +5,8 @@ test_support = declare_dependency(
   dependencies: [cmocka, libm],
 )
 
+has_cpp = add_languages('cpp', required: false, native: false)
+
 # A python3 earlier on the PATH often lacks the distribution's modules.
 python_with_numpy = find_program('', required: false)
 python_with_readers = python_with_numpy
@@ -31,6 +33,7 @@ subdir('obstacle')
 subdir('scheme')
 subdir('paper')
 subdir('hjb')
+subdir('docs')
 
 foreach path : unit_tests
   test(

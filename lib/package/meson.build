@@ -72,3 +72,24 @@ configure_file(
   },
   install_dir: cmake_dir,
 )
+
+# The examples are installed as sources, with their own build file behind a short preamble.
+if not meson.is_subproject()
+  example_source = meson.project_source_root() / 'examples'
+  example_dir = get_option('datadir') / 'dgobst' / 'examples'
+  install_subdir(
+    example_source,
+    install_dir: example_dir,
+    strip_directory: true,
+    exclude_files: ['meson.build', 'run', 'support/bootstrap.sh'],
+  )
+  install_data(
+    configure_file(
+      input: 'examples.meson.in',
+      output: 'examples.meson',
+      configuration: {'EXAMPLES': fs.read(example_source / 'meson.build')},
+    ),
+    install_dir: example_dir,
+    rename: 'meson.build',
+  )
+endif

@@ -1,0 +1,63 @@
+# shellcheck shell=bash
+# Runs the stage $1 for .ci/run, with the helpers that stages share. Every check and every test
+# program adds a line to build-ci/STAGE.results.
+set -uo pipefail
+stage=$1
+build=build-ci-$stage
+results=$PWD/build-ci/$stage.results
+log=$PWD/build-ci/$stage.log
+jobs=$(nproc)
+
+# Two stages run at once, so a thread that waits must not spin.
+export OMP_WAIT_POLICY=passive OMPI_MCA_mpi_yield_when_idle=1 MESON_TESTTHREADS=$jobs
+
+# check LABEL COMMAND...: runs and counts the command. Its output is shown only if it fails.
+check() {
+  local label=$1 start=$SECONDS verdict=passed
+  shift
+  "$@" >"$log.last" 2>&1 || verdict=failed
+  cat "$log.last" >>"$log"
+  [[ $verdict == passed ]] || tail -n 200 "$log.last"
+  echo "$verdict $stage: $label ($((SECONDS - start)) s)" | tee -a "$results"
+  [[ $verdict == passed ]]
+}
+
+# configure COMPILER OPTION...: sets up the stage's folder, with warnings as errors.
+configure() {
+  local compiler=$1 cxx=g++
+  shift
+  [[ $compiler != clang ]] || cxx=clang++
+  check "configure $compiler $*" env CC="$compiler" CXX=$cxx meson setup "$build" -Dwerror=true "$@"
+}
+
+compile() { check "compile" ninja -C "$build" -j "$jobs" "$@"; }
+
+# Counts each test program of the folder's latest run.
+count_tests() {
+  python3 - "$stage" "$1/meson-logs/testlog.json" >>"$results" <<'END' ||
+import json, sys
+for test in map(json.loads, open(sys.argv[2])):
+    verdict = {"OK": "passed", "SKIP": "skipped"}.get(test["result"], "failed")
+    print(f"{verdict} {sys.argv[1]}: {test['name']} ({test['duration']:.0f} s)")
+END
+    echo "failed $stage: no test ran" >>"$results"
+}
+
+# Runs the tests but the accuracy studies, whose names end in _slow, and those of the manual.
+run_quick_tests() {
+  local names
+  mapfile -t names < <(meson test -C "$build" --no-rebuild --list --no-suite docs "$@" |
+    sed 's,.* / ,,' | grep -v '_slow$' | sort -u)
+  check "quick tests" meson test -C "$build" --no-rebuild --print-errorlogs -t 4 "$@" "${names[@]}"
+  count_tests "$build"
+}
+
+everything=(-Dopenmp=enabled -Dhdf5=enabled -Dmpi=enabled -Dtests=enabled)
+core_only=(-Dopenmp=disabled -Dhdf5=disabled -Dmpi=disabled)
+export everything core_only
+
+rm -rf "$build"
+# shellcheck source=/dev/null
+source ".ci/stages/$stage.sh"
+echo "== $stage: $SECONDS s"
+test -s "$results"

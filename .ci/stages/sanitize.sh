@@ -1,0 +1,9 @@
+# shellcheck shell=bash disable=SC2154
+# clang's build of everything, under AddressSanitizer with its leak check, and UBSan.
+flags="-fno-sanitize-recover=all -gline-tables-only"
+configure clang "${everything[@]}" -Doptimization=1 -Db_sanitize=address,undefined -Db_lundef=false \
+  -Dc_args="$flags" -Dcpp_args="$flags" || return
+compile || return
+export ASAN_OPTIONS=detect_leaks=1:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1
+export LSAN_OPTIONS=suppressions=$PWD/.ci/leaks.txt:print_suppressions=0
+run_quick_tests
