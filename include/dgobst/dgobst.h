@@ -9,7 +9,9 @@
 #include <dgobst/field.h>
 #include <dgobst/function.h>
 #include <dgobst/mesh.h>
+#include <dgobst/norm.h>
 #include <dgobst/obstacle.h>
+#include <dgobst/quadrature.h>
 #include <dgobst/scheme.h>
 #include <dgobst/space.h>
 #include <dgobst/status.h>

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "function/function.h"
 #include "mesh/collective.h"
 #include <string.h>
 
@@ -87,22 +86,4 @@ dgobst_status dgobst_field_copy(const dgobst_field *from, dgobst_field *to) {
   DGI_TRY(dgi_agree(from->space->mesh, dgi_check_field("to", to, from->space)));
   if (to != from) memcpy(to->values, from->values, (size_t)from->space->size * sizeof(double));
   return DGOBST_OK;
-}
-
-static dgobst_status sample_aside(const dgobst_space *space, const dgobst_function *f, double t,
-                                  double **samples) {
-  DGI_TRY(dgi_check_function("f", f, space->dim, 1));
-  DGI_TRY(dgi_check_finite("t", t));
-  *samples = dgi_allocate_values(space);
-  return *samples ? dgi_sample_nodes(f, "f", space, t, samples) : DGOBST_ERROR_MEMORY;
-}
-
-dgobst_status dgobst_field_interpolate(dgobst_field *field, const dgobst_function *f, double t) {
-  DGI_REQUIRE(field);
-  double *samples = NULL;
-  const dgobst_status status =
-      dgi_agree(field->space->mesh, sample_aside(field->space, f, t, &samples));
-  if (status == DGOBST_OK) dgi_field_commit(field, &samples);
-  dgi_free(samples);
-  return status;
 }

@@ -1,4 +1,6 @@
 core_sources += files(
   'polynomial.c',
+  'rule.c',
   'space.c',
+  'tensor.c',
 )

@@ -12,6 +12,10 @@ void dgi_legendre(int count, double x, double *values);
 /* The Gauss-Legendre rule of any size: increasing points, and weights that sum to 2. */
 void dgi_gauss_rule(int count, double *points, double *weights);
 
+/* The same for the Gauss-Radau rule with one end, and the Gauss-Lobatto rule with both. */
+void dgi_radau_rule(int count, dgobst_side end, double *points, double *weights);
+void dgi_lobatto_rule(int count, double *points, double *weights);
+
 /* The Lagrange basis at the Gauss points of one cell. */
 typedef struct {
   int n;
@@ -20,6 +24,7 @@ typedef struct {
 } dgi_basis;
 
 void dgi_basis_init(dgi_basis *basis, int n);
+void dgi_basis_init_radau(dgi_basis *basis, int n, dgobst_side end); /* at those points instead */
 void dgi_basis_values(const dgi_basis *basis, double x, double *values);
 void dgi_basis_slopes(const dgi_basis *basis, double x, double *slopes);
 
