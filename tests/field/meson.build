@@ -1,2 +1,7 @@
 unit_tests += [
+  'field/basis',
+  'field/evaluate',
+  'field/limit',
+  'field/norm',
+  'field/project',
 ]
