@@ -6,6 +6,7 @@
 
 #include <dgobst/context.h>
 #include <dgobst/distributed.h>
+#include <dgobst/exact.h>
 #include <dgobst/field.h>
 #include <dgobst/function.h>
 #include <dgobst/mesh.h>
