@@ -63,9 +63,11 @@ DGOBST_API dgobst_status dgobst_context_set_memory_limit(dgobst_context *context
 /** The bytes that objects built on the context hold now. */
 DGOBST_API int64_t dgobst_context_memory_used(const dgobst_context *context);
 
-/** Sets the progress callback, or removes it with NULL. @p user stays the caller's. */
+/** Sets the progress callback, or removes it with NULL. @p cleanup, unless NULL, gets @p user when
+ * the callback is replaced or the context freed; it does not run if this call fails. */
 DGOBST_API dgobst_status dgobst_context_set_progress(dgobst_context *context,
-                                                     dgobst_progress_fn progress, void *user);
+                                                     dgobst_progress_fn progress, void *user,
+                                                     dgobst_cleanup_fn cleanup);
 
 #ifdef __cplusplus
 }

@@ -28,9 +28,6 @@ typedef int (*dgobst_batch_fn)(double t, int64_t count, const double *x, double 
 /** Evaluates a function of one component at one point. Return NaN to fail. */
 typedef double (*dgobst_scalar_fn)(double t, const double *x, void *user);
 
-/** Frees what a user pointer refers to. */
-typedef void (*dgobst_cleanup_fn)(void *user);
-
 /** Creates a function of @p dim variables and 1 to #DGOBST_MAX_DIM components from a batched
  * callback. @p user must outlive it; see dgobst_function_set_cleanup(). */
 DGOBST_API dgobst_status dgobst_function_create(int dim, int components, dgobst_batch_fn callback,

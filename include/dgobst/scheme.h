@@ -68,10 +68,11 @@ DGOBST_API void dgobst_scheme_release(dgobst_scheme *scheme);
 DGOBST_API dgobst_space *dgobst_scheme_space(const dgobst_scheme *scheme);
 
 /** Has dgobst_scheme_advance() on this scheme call @p observer after each @p every steps and after
- * the last. NULL removes it. @p user stays the caller's. */
+ * the last. NULL removes it. @p cleanup, unless NULL, gets @p user when the observer is replaced or
+ * the scheme freed; it does not run if this call fails. */
 DGOBST_API dgobst_status dgobst_scheme_set_observer(dgobst_scheme *scheme,
                                                     dgobst_observer_fn observer, void *user,
-                                                    int64_t every);
+                                                    dgobst_cleanup_fn cleanup, int64_t every);
 
 /** Does the set-up of a step from @p t by @p dt ahead of time: checks its stability, samples
  * velocities and obstacles, and allocates the work fields. Calling it is optional. */

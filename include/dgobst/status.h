@@ -49,6 +49,9 @@ typedef enum dgobst_status {
   DGOBST_ERROR_COMMUNICATION = 13 /**< The communicator of a distributed mesh failed. */
 } dgobst_status;
 
+/** Frees what a user pointer refers to. */
+typedef void (*dgobst_cleanup_fn)(void *user);
+
 /** A few words for a status. The string is static; an unknown value has one too. */
 DGOBST_API const char *dgobst_status_string(dgobst_status status);
 

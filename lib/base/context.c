@@ -66,7 +66,9 @@ dgobst_context *dgobst_context_retain(dgobst_context *context) {
 }
 
 void dgobst_context_release(dgobst_context *context) {
-  if (context && dgi_drop(&context->references)) dgi_free(context);
+  if (!context || !dgi_drop(&context->references)) return;
+  if (context->progress_cleanup) context->progress_cleanup(context->progress_user);
+  dgi_free(context);
 }
 
 dgobst_status dgobst_context_set_threads(dgobst_context *context, int threads) {
@@ -104,8 +106,10 @@ int64_t dgobst_context_memory_used(const dgobst_context *context) {
 }
 
 dgobst_status dgobst_context_set_progress(dgobst_context *context, dgobst_progress_fn progress,
-                                          void *user) {
+                                          void *user, dgobst_cleanup_fn cleanup) {
   DGI_REQUIRE(context);
+  if (context->progress_cleanup) context->progress_cleanup(context->progress_user);
+  context->progress_cleanup = cleanup;
   context->progress = progress;
   context->progress_user = user;
   return DGOBST_OK;

@@ -12,6 +12,7 @@ struct dgobst_context {
   _Atomic int64_t memory_used;
   dgobst_progress_fn progress;
   void *progress_user;
+  dgobst_cleanup_fn progress_cleanup;
 };
 
 /* Calls the progress callback, if there is one. */

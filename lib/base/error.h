@@ -12,7 +12,7 @@ enum { DGI_MESSAGE_SIZE = 512 };
 __attribute__((format(printf, 1, 2), cold)) void dgi_set_message(const char *format, ...);
 
 /* A macro, so that compilers and analysers see which status comes back. */
-#define DGI_FAIL(status, ...) (dgi_set_message(__VA_ARGS__), (status))
+#define DGI_FAIL(status, ...) (dgi_set_message(__VA_ARGS__), (dgobst_status)(status))
 
 #define DGI_TRY(call)                                                                              \
   do {                                                                                             \

@@ -1,1 +1,54 @@
-typedef int dgi_no_kernels_yet;
+/* The kernels that need no neighbours, and this instruction set's table. */
+#include "kernel/bundle.h"
+
+DGI_INLINE vec finish_vectors(int count, const double *in, int64_t index, part lanes,
+                              const dgi_finish *finish, double *out, vec poison) {
+  int64_t offsets[N];
+  vec r[N];
+  UNROLL for (int i = 0; i < count; i++) {
+    offsets[i] = (int64_t)i * LANES;
+    r[i] = vec_load_part(in + index + offsets[i], lanes);
+  }
+  /* Before, since a maximum can hide an infinity; after, since a sum can overflow. */
+  poison = poison_with(poison, count, r);
+  finish_results(finish, count, r, index, offsets, lanes, 0, NULL);
+  UNROLL for (int i = 0; i < count; i++) vec_store_part(out + index + offsets[i], lanes, r[i]);
+  return poison_with(poison, count, r);
+}
+
+static bool pointwise(const double *in, int64_t first, int64_t count, const dgi_finish *finish,
+                      double *out) {
+  enum { VECTORS = 4, GROUP = VECTORS * LANES };
+  const int64_t end = first + count;
+  const unsigned host_mode = begin_flushing();
+  vec poison = vec_of(0);
+  int64_t i = first;
+  for (; i + GROUP <= end; i += GROUP)
+    poison = finish_vectors(VECTORS, in, i, part_of(LANES), finish, out, poison);
+  for (; i < end; i += LANES)
+    poison = finish_vectors(1, in, i, part_of(end - i), finish, out, poison);
+  const bool finite = poison_is_clean(poison);
+  end_flushing(host_mode);
+  return finite;
+}
+
+static void widen_range(const double *values, int64_t count, double range[2]) {
+  vec least = vec_of(range[0]);
+  vec most = vec_of(range[1]);
+  int64_t i = 0;
+  for (; i + LANES <= count; i += LANES) {
+    least = vec_min(least, vec_load(values + i));
+    most = vec_max(most, vec_load(values + i));
+  }
+  for (; i < count; i++) {
+    least = vec_min(least, vec_of(values[i]));
+    most = vec_max(most, vec_of(values[i]));
+  }
+  for (int l = 0; l < LANES; l++) {
+    range[0] = dgi_fmin(range[0], least[l]);
+    range[1] = dgi_fmax(range[1], most[l]);
+  }
+}
+
+const dgi_kernels ISA(dgi_kernels) = {ISA(dgi_sweep_box), pointwise, widen_range,
+                                      ISA(dgi_shift_blocks)};

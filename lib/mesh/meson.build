@@ -1,4 +1,5 @@
 core_sources += files(
   'collective.c',
+  'distribute.c',
   'mesh.c',
 )

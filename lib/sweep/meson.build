@@ -1,2 +1,6 @@
 core_sources += files(
+  'halo.c',
+  'pass.c',
+  'tiling.c',
+  'workspace.c',
 )

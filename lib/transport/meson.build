@@ -1,2 +1,9 @@
 core_sources += files(
+  'apply.c',
+  'inflow.c',
+  'march.c',
+  'rk3.c',
+  'sl.c',
+  'transport.c',
+  'velocity.c',
 )

@@ -1,0 +1,138 @@
+/* The compute kernels. Every operator is a sweep of a 1-D kernel along an axis. */
+#ifndef DGI_KERNEL_H
+#define DGI_KERNEL_H
+
+#include "kernel/source.h"
+#include <stddef.h>
+
+/* What happens to a result r before it is stored. v is `values` at the same node. */
+typedef enum {
+  DGI_OP_MAX,            /* max(r, v) */
+  DGI_OP_MIN,            /* min(r, v) */
+  DGI_OP_ADD,            /* r + weight * v */
+  DGI_OP_AFFINE,         /* weight * r + offset */
+  DGI_OP_TIMES_POSITIVE, /* r * max(v, 0) */
+  DGI_OP_TIMES_NEGATIVE, /* r * min(v, 0) */
+  DGI_OP_TIMES_PROFILE   /* r * values[the node's index along the sweep's axis] */
+} dgi_op_kind;
+
+typedef struct {
+  dgi_op_kind kind;
+  const double *values; /* finite */
+  double weight, offset;
+} dgi_op;
+
+/* A transport adds at most DGI_TRANSPORT_OPS of its own to what a scheme asks for. */
+enum { DGI_SCHEME_OPS = 6, DGI_TRANSPORT_OPS = 6 };
+
+/* Pointwise operations fused into a sweep, so that they cost no pass over memory of their own. */
+typedef struct {
+  int count;
+  dgi_op ops[DGI_SCHEME_OPS + DGI_TRANSPORT_OPS];
+} dgi_finish;
+
+static inline void dgi_finish_add(dgi_finish *finish, dgi_op op) {
+  finish->ops[finish->count++] = op;
+}
+
+static inline void dgi_finish_append(dgi_finish *finish, const dgi_finish *more) {
+  for (int i = 0; i < more->count; i++) dgi_finish_add(finish, more->ops[i]);
+}
+
+typedef enum {
+  DGI_STENCIL, /* two blocks, the same for every cell */
+  DGI_SHEAR,   /* on a uniform axis, the projection of a shift that differs from line to line */
+  DGI_PROJECT, /* the projection at any feet, on any axis */
+  DGI_TRACE,   /* from a velocity component, the offsets of the nodes' feet */
+  DGI_MARCH    /* several steps of a stencil and its obstacles, on a periodic 1-D mesh */
+} dgi_sweep_kind;
+
+enum { DGI_MAX_BLOCKS = 4, DGI_MAX_LANES = 8 };
+typedef double dgi_block[DGI_MAX_NODES][DGI_MAX_NODES];
+
+typedef struct {
+  dgi_sweep_kind kind;
+  const dgobst_space *space;
+  int axis;
+  /* New cell j depends on old cells j + first to j + first + span - 1, up to whole periods. */
+  int64_t first, span;
+
+  /* STENCIL, MARCH: a step gives cell j the sum of blocks[w] times cell j + offset + w. */
+  dgi_block blocks[DGI_MAX_BLOCKS];
+  int width;
+  int64_t offset;
+  int64_t steps;           /* MARCH */
+  const double *bounds[2]; /* MARCH: the obstacles between its steps, or NULL */
+
+  bool clip;       /* STENCIL, SHEAR, PROJECT: keep between the two nodes around the foot */
+  double fraction; /* STENCIL with clip: the share of a cell that comes from its first source */
+
+  /* SHEAR, PROJECT, TRACE: the foot of x is x + feet[node], else x - duration *
+   * line_velocity[line], else x - duration * velocity. */
+  double duration, velocity;
+  const double *feet, *line_velocity;
+
+  int64_t substeps;               /* TRACE: of the classical Runge-Kutta method */
+  double least_speed, most_speed; /* TRACE: signed limits, which keep a path within the span */
+  bool extends[2];                /* TRACE: past that end the velocity keeps its slope */
+} dgi_sweep;
+
+/* Nodes begin[a] to end[a] - 1 of this rank on each axis; whole cells along a sweep's axis. */
+typedef struct {
+  int64_t begin[DGOBST_MAX_DIM], end[DGOBST_MAX_DIM];
+} dgi_box;
+
+typedef struct {
+  double *values; /* entry i of the field is values[i - origin]; not the source's storage */
+  int64_t origin;
+  const dgi_finish *finish;
+} dgi_target;
+
+/* `sweep` and `pointwise` return false if they met a NaN or an infinity. */
+typedef struct {
+  bool (*sweep)(const dgi_sweep *sweep, const dgi_source *source, const dgi_box *box,
+                const dgi_target *target, void *scratch);
+  bool (*pointwise)(const double *in, int64_t first, int64_t count, const dgi_finish *finish,
+                    double *out);
+  /* Widens range[0] and range[1] to hold the values. */
+  void (*range)(const double *values, int64_t count, double range[2]);
+  /* The two blocks of the projected shift by `fraction` of a cell, in [0, 1]. */
+  void (*shift_blocks)(const dgi_basis *basis, double fraction, dgi_block *blocks);
+} dgi_kernels;
+
+extern const dgi_kernels dgi_kernels_portable, dgi_kernels_avx2, dgi_kernels_avx512;
+
+/* Along the last axis lines are transposed into scratch space, this many cells at a time. */
+static inline int64_t dgi_chunk_cells(dgi_sweep_kind kind, int n, int64_t cells, int64_t span) {
+  enum { FIRST_LEVEL_CACHE_ROWS = 192, SECOND_LEVEL_CACHE_ROWS = 2048 };
+  if (kind == DGI_MARCH)
+    return dgi_min(dgi_divide_up(cells, DGI_MAX_LANES), SECOND_LEVEL_CACHE_ROWS / n);
+  return dgi_min(
+      cells,
+      dgi_max(DGI_MAX_LANES * dgi_divide_up(FIRST_LEVEL_CACHE_ROWS / DGI_MAX_LANES, n), span));
+}
+
+/* The cells before and after its own at which a march needs the obstacles. */
+static inline int64_t dgi_march_before(const dgi_sweep *sweep) {
+  return dgi_max(0, -(sweep->steps - 1) * sweep->offset);
+}
+static inline int64_t dgi_march_after(const dgi_sweep *sweep) {
+  return dgi_max(0, (sweep->steps - 1) * (sweep->offset + sweep->width - 1));
+}
+
+/* The scratch space is DGI_SCRATCH_ARRAYS arrays of this many vectors, then as many pointers. */
+enum { DGI_SCRATCH_ARRAYS = 4 };
+static inline int64_t dgi_scratch_rows(const dgi_sweep *sweep) {
+  const dgobst_space *space = sweep->space;
+  const int64_t chunk =
+      dgi_chunk_cells(sweep->kind, space->n, space->mesh->axes[sweep->axis].count, sweep->span);
+  const int64_t margin =
+      sweep->kind == DGI_MARCH ? dgi_march_before(sweep) + dgi_march_after(sweep) : 0;
+  return (chunk + dgi_max(sweep->span, margin)) * space->n + DGI_MAX_LANES;
+}
+
+static inline int64_t dgi_scratch_doubles(int64_t rows) {
+  return DGI_MAX_LANES * (DGI_SCRATCH_ARRAYS * rows + dgi_divide_up(rows, DGI_MAX_LANES));
+}
+
+#endif

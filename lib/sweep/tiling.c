@@ -1,0 +1,54 @@
+#include "sweep/tiling.h"
+
+/* Gives an axis equal tiles of at most `most` nodes, but at least one unit. Multiples of the vector
+ * width are preferred, since they leave no lane idle. */
+static void cut_axis(dgi_tiling *tiling, int a, int64_t unit, int64_t most) {
+  const int64_t extent = tiling->space->extent[a];
+  if (most >= unit * DGI_MAX_LANES) unit *= DGI_MAX_LANES;
+  const int64_t units = dgi_divide_up(extent, unit);
+  const int64_t pieces = most >= extent ? 1 : dgi_divide_up(units, dgi_max(most / unit, 1));
+  tiling->size[a] = dgi_min(dgi_divide_up(units, pieces) * unit, extent);
+  tiling->count[a] = dgi_divide_up(extent, tiling->size[a]);
+  tiling->tiles *= tiling->count[a];
+  tiling->nodes *= tiling->size[a];
+}
+
+dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nodes) {
+  dgi_tiling tiling = {.space = space, .tiles = 1, .nodes = 1};
+  int64_t unit[DGOBST_MAX_DIM] = {0};
+  int64_t before[DGOBST_MAX_DIM] = {0}; /* the nodes that the earlier axes need at least */
+  int64_t least = 1;
+  for (int a = 0; a < space->dim; a++) {
+    unit[a] = swept & DGOBST_AXIS(a) ? space->n : 1;
+    before[a] = least;
+    /* A single sweep wants some length along its axis, to use each cell it loads twice. */
+    least *= swept == DGOBST_AXIS(a) ? dgi_min(space->extent[a], 64) : unit[a];
+  }
+  for (int a = space->dim - 1; a >= 0; a--) {
+    int64_t most = nodes / tiling.nodes / before[a];
+    if (a == space->dim - 1 && a > 0) most = dgi_max(most / DGI_MAX_LANES, 512);
+    cut_axis(&tiling, a, unit[a], dgi_max(most, swept == DGOBST_AXIS(a) ? 64 : 1));
+  }
+  return tiling;
+}
+
+dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit) {
+  dgi_tiling tiling = {.space = space, .tiles = 1, .nodes = 1};
+  for (int a = 0; a < space->dim; a++) {
+    if (a == cut)
+      cut_axis(&tiling, a, unit, DGI_TILE_NODES / space->stride[a]);
+    else
+      cut_axis(&tiling, a, 1, a < cut ? 1 : space->extent[a]);
+  }
+  return tiling;
+}
+
+dgi_box dgi_tile(const dgi_tiling *tiling, int64_t index) {
+  dgi_box box = {{0}, {0}};
+  for (int a = tiling->space->dim - 1; a >= 0; a--) {
+    box.begin[a] = index % tiling->count[a] * tiling->size[a];
+    box.end[a] = dgi_min(box.begin[a] + tiling->size[a], tiling->space->extent[a]);
+    index /= tiling->count[a];
+  }
+  return box;
+}

@@ -1,0 +1,224 @@
+/* Upwind DG in space and the three-stage TVD Runge-Kutta method in time. */
+#include "base/error.h"
+#include "function/function.h"
+#include "mesh/collective.h"
+#include "sweep/pass.h"
+#include "transport/methods.h"
+
+double dgi_rk3_limit(const dgobst_transport *transport, double rate) {
+  /* The largest stable |c| dt / h of each degree, from the operator's spectrum, rounded down. */
+  static const double cfl_limit[DGI_MAX_NODES] = {1.2563, 0.4095, 0.2097, 0.1300,
+                                                  0.0896, 0.0661, 0.0510, 0.0407};
+  /* Decay alone is stable up to 2.51; less leaves room for the spectrum that it shifts. */
+  const double decay_limit = 2;
+  const double inverse =
+      rate / cfl_limit[transport->space->n - 1] + transport->discount / decay_limit;
+  return inverse > 0 ? 1 / inverse : INFINITY;
+}
+
+dgobst_status dgi_check_rk3_step(const dgobst_transport *transport, double rate, double dt) {
+  const double limit = dgi_rk3_limit(transport, rate);
+  if (dt <= limit * (1 + 1e-9)) return DGOBST_OK;
+  return DGI_FAIL(DGOBST_ERROR_UNSTABLE,
+                  "dt is %.10g; RK3 of degree %d is stable here only up to %.10g", dt,
+                  transport->space->n - 1, limit);
+}
+
+dgi_sweep dgi_derivative_stencil(const dgobst_space *space, int axis, dgobst_side upwind,
+                                 double factor) {
+  const dgi_basis *basis = &space->basis;
+  const int64_t offset = upwind == DGOBST_LOWER ? -1 : 0;
+  dgi_sweep sweep = {.kind = DGI_STENCIL,
+                     .space = space,
+                     .axis = axis,
+                     .first = offset,
+                     .span = 2,
+                     .width = 2,
+                     .offset = offset};
+  const double normal = upwind == DGOBST_LOWER ? -1 : 1;
+  double inside[DGI_MAX_NODES];
+  double outside[DGI_MAX_NODES];
+  dgi_basis_values(basis, normal, inside);
+  dgi_basis_values(basis, -normal, outside);
+  /* The derivative inside the cell, plus the jump at the upwind edge lifted into it. */
+  for (int a = 0; a < basis->n; a++) {
+    double slopes[DGI_MAX_NODES];
+    dgi_basis_slopes(basis, basis->nodes[a], slopes);
+    const double lift = normal * inside[a] / basis->weights[a];
+    for (int b = 0; b < basis->n; b++) {
+      sweep.blocks[-offset][a][b] = 2 * factor * (slopes[b] - lift * inside[b]);
+      sweep.blocks[1 + offset][a][b] = 2 * factor * lift * outside[b];
+    }
+  }
+  return sweep;
+}
+
+/* out = of_start * start + of_input * input + of_slope * (the right-hand side at input). */
+typedef struct {
+  double t;
+  const double *start, *input;
+  double of_start, of_input, of_slope;
+  int number; /* picks the inflow samples */
+} stage;
+
+enum { STAGES = 3 };
+
+static dgobst_status tabulate_inverse_widths(dgobst_transport *transport) {
+  const dgobst_space *space = transport->space;
+  for (int a = 0; a < space->dim; a++) {
+    const dgi_axis *axis = &space->mesh->axes[a];
+    dgi_buffer *buffer = &transport->inverse_widths[a];
+    if (!axis->edges || buffer->data) continue;
+    DGI_TRY(dgi_buffer_reserve(buffer, space->mesh->context, space->extent[a], sizeof(double)));
+    double *profile = buffer->data;
+    for (int64_t i = 0; i < space->extent[a]; i++)
+      profile[i] = 1 / dgi_axis_width(axis, axis->first + i / space->n);
+  }
+  return DGOBST_OK;
+}
+
+static bool feeds_this_rank(const dgobst_transport *transport, int a, int side) {
+  const dgi_axis *axis = &transport->space->mesh->axes[a];
+  return transport->inflow[a][side] &&
+         axis->position == (side == DGOBST_LOWER ? 0 : axis->splits - 1);
+}
+
+/* The stages are not the solution at their times, and boundary values that are would cost an order.
+ * They are b, b + dt b' and b + dt b' / 2 + dt^2 b'' / 4, here from the parabola through b at the
+ * start, middle and end of the step. */
+static dgobst_status sample_side(dgobst_transport *transport, int a, int side, double t,
+                                 double dt) {
+  const dgobst_space *space = transport->space;
+  const dgi_axis *axis = &space->mesh->axes[a];
+  const dgobst_function *data = transport->inflow[a][side];
+  const int64_t lines = space->size / space->extent[a];
+  DGI_TRY(dgi_buffer_reserve(&transport->inflow_samples[a][side], space->mesh->context,
+                             STAGES * lines, sizeof(double)));
+  double *samples = transport->inflow_samples[a][side].data;
+  const bool moving = dt > 0 && !(data->flags & DGOBST_STEADY);
+  for (int k = 0; k < (moving ? STAGES : 1); k++) {
+    double *out = samples + k * lines;
+    DGI_TRY(dgi_sample_plane(data, "the inflow data", space, t + 0.5 * k * dt, a,
+                             side == DGOBST_LOWER ? axis->lower : axis->upper, &out));
+  }
+  for (int64_t i = 0; i < lines; i++) {
+    const double first_half = moving ? samples[lines + i] - samples[i] : 0;
+    const double second_half = moving ? samples[2 * lines + i] - samples[lines + i] : 0;
+    samples[lines + i] = samples[i] + 3 * first_half - second_half;
+    samples[2 * lines + i] = samples[i] + 0.5 * (first_half + second_half);
+  }
+  return DGOBST_OK;
+}
+
+static dgobst_status prepare_axes(dgobst_transport *transport, double t, double dt) {
+  DGI_TRY(tabulate_inverse_widths(transport));
+  for (int a = 0; a < transport->space->dim; a++)
+    for (int side = 0; side < 2; side++)
+      if (feeds_this_rank(transport, a, side)) DGI_TRY(sample_side(transport, a, side, t, dt));
+  return DGOBST_OK;
+}
+
+/* The term -max(c, 0) D-u (upwind is the lower side) or -min(c, 0) D+u of one axis. */
+static dgi_term upwind_term(const dgobst_transport *transport, const stage *step, int a,
+                            dgobst_side upwind, dgi_sweep *sweep) {
+  const dgobst_space *space = transport->space;
+  const dgi_axis *axis = &space->mesh->axes[a];
+  const dgi_component *component = &transport->velocity[DGOBST_RK3].components[a];
+  const double factor = -step->of_slope * (component->nodes ? 1 : component->least) /
+                        (axis->edges ? 1 : axis->max_width);
+  *sweep = dgi_derivative_stencil(space, a, upwind, factor);
+  dgi_term term = {.sweep = sweep, .source.values = step->input};
+  if (feeds_this_rank(transport, a, upwind)) {
+    const double *samples = transport->inflow_samples[a][upwind].data;
+    term.source.sides[upwind] = samples + step->number * (space->size / space->extent[a]);
+  }
+  if (axis->edges)
+    dgi_finish_add(&term.finish, (dgi_op){.kind = DGI_OP_TIMES_PROFILE,
+                                          .values = transport->inverse_widths[a].data});
+  if (component->nodes)
+    dgi_finish_add(&term.finish, (dgi_op){.kind = upwind == DGOBST_LOWER ? DGI_OP_TIMES_POSITIVE
+                                                                         : DGI_OP_TIMES_NEGATIVE,
+                                          .values = component->nodes});
+  return term;
+}
+
+static dgobst_status run_terms(dgobst_transport *transport, dgi_workspace *workspace,
+                               const stage *step, const dgi_source_term *source,
+                               const dgi_finish *finish, double *out) {
+  const dgobst_space *space = transport->space;
+  dgi_sweep sweeps[DGI_MAX_SWEEPS];
+  dgi_term terms[DGI_MAX_SWEEPS];
+  int count = 0;
+  for (int a = 0; a < space->dim; a++) {
+    const dgi_component *component = &transport->velocity[DGOBST_RK3].components[a];
+    for (dgobst_side upwind = DGOBST_LOWER; upwind <= DGOBST_UPPER; upwind++) {
+      if (upwind == DGOBST_LOWER ? component->most <= 0 : component->least >= 0) continue;
+      terms[count] = upwind_term(transport, step, a, upwind, &sweeps[count]);
+      if (count > 0) dgi_finish_add(&terms[count].finish, (dgi_op){DGI_OP_ADD, out, 1, 0});
+      count++;
+    }
+  }
+
+  /* The first term also brings in everything that is not a derivative. */
+  dgi_finish alone = {0};
+  dgi_finish *first = count > 0 ? &terms[0].finish : &alone;
+  const double of_input = step->of_input - step->of_slope * transport->discount;
+  if (count > 0 && first->count == 0) {
+    for (int a = 0; a < space->n; a++) sweeps[0].blocks[-sweeps[0].offset][a][a] += of_input;
+  } else if (count > 0 && of_input != 0) {
+    dgi_finish_add(first, (dgi_op){DGI_OP_ADD, step->input, of_input, 0});
+  }
+  dgi_add_source(first, count > 0 ? 1 : of_input, step->of_slope, source);
+  if (step->of_start != 0)
+    dgi_finish_add(first, (dgi_op){DGI_OP_ADD, step->start, step->of_start, 0});
+  dgi_finish_append(count > 0 ? &terms[count - 1].finish : &alone, finish);
+  return count > 0 ? dgi_run_terms(workspace, count, terms, out)
+                   : dgi_run_pointwise(workspace, step->input, &alone, out);
+}
+
+/* `dt` is the step whose stability is checked, against this stage's velocity. */
+static dgobst_status run_stage(dgobst_transport *transport, dgi_workspace *workspace,
+                               const stage *step, double dt, const dgi_finish *finish,
+                               double *out) {
+  dgi_velocity *velocity = &transport->velocity[DGOBST_RK3];
+  dgi_source_term source = {0};
+  dgobst_status status = dgi_velocity_sample(velocity, workspace, step->t);
+  if (status == DGOBST_OK) status = dgi_check_rk3_step(transport, dgi_velocity_rate(velocity), dt);
+  if (status == DGOBST_OK) status = dgi_sample_source(transport, workspace, step->t, &source);
+  if (status == DGOBST_OK) status = run_terms(transport, workspace, step, &source, finish, out);
+  dgi_give_field(workspace, &source.borrowed);
+  dgi_velocity_done(velocity, workspace, transport->caching);
+  return status;
+}
+
+dgobst_status dgi_upwind_operator(dgobst_transport *transport, dgi_workspace *workspace, double t,
+                                  const double *in, double *out) {
+  DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, 0)));
+  return run_stage(transport, workspace, &(stage){.t = t, .input = in, .of_slope = 1}, 0,
+                   &dgi_no_finish, out);
+}
+
+dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
+                           double dt, const double *in, const dgi_finish *finish, double *out) {
+  DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, dt)));
+  double *middle = NULL;
+  DGI_TRY(dgi_take_field(workspace, &middle));
+  const double two_thirds = 2. / 3;
+  const stage stages[STAGES] = {
+      {t, in, in, 0, 1, dt, 0},
+      {t + dt, in, out, 0.75, 0.25, 0.25 * dt, 1},
+      {t + 0.5 * dt, in, middle, 1 - two_thirds, two_thirds, two_thirds * dt, 2},
+  };
+  const bool limited = dgi_has_bounds(transport);
+  dgobst_status status = DGOBST_OK;
+  for (int s = 0; s < STAGES && status == DGOBST_OK; s++) {
+    double *result = s == 1 ? middle : out;
+    const dgi_finish *last = s + 1 == STAGES ? finish : &dgi_no_finish;
+    status =
+        run_stage(transport, workspace, &stages[s], dt, limited ? &dgi_no_finish : last, result);
+    if (status == DGOBST_OK && limited)
+      status = dgi_limit_and_finish(transport, workspace, last, result);
+  }
+  dgi_give_field(workspace, &middle);
+  return status;
+}
