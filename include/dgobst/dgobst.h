@@ -9,11 +9,13 @@
 #include <dgobst/exact.h>
 #include <dgobst/field.h>
 #include <dgobst/function.h>
+#include <dgobst/grid.h>
 #include <dgobst/mesh.h>
 #include <dgobst/norm.h>
 #include <dgobst/obstacle.h>
 #include <dgobst/quadrature.h>
 #include <dgobst/scheme.h>
+#include <dgobst/shape.h>
 #include <dgobst/space.h>
 #include <dgobst/status.h>
 #include <dgobst/transport.h>

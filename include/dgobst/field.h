@@ -49,6 +49,12 @@ DGOBST_API dgobst_space *dgobst_field_space(const dgobst_field *field);
 /** Copies @p from to @p to. #DGOBST_ERROR_MISMATCH if their spaces differ. */
 DGOBST_API dgobst_status dgobst_field_copy(const dgobst_field *from, dgobst_field *to);
 
+/** Sets @p to to the exact L2 projection of @p from, whose space may have another degree and
+ * another mesh of the same box; #DGOBST_ERROR_MISMATCH for another box, #DGOBST_ERROR_NOT_FINITE
+ * for a NaN or infinity. Either mesh may be distributed. If both are, they must be so over the same
+ * ranks. */
+DGOBST_API dgobst_status dgobst_field_transfer(const dgobst_field *from, dgobst_field *to);
+
 /** The storage itself: dgobst_space_size() values at the nodes, to read or write in place. Their
  * order is private, but the same for all fields of a space; dgobst_space_storage_nodes() gives the
  * matching points and weights. The pointer stays valid as long as the field. To keep it so, a

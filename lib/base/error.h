@@ -31,6 +31,13 @@ static inline dgobst_status dgi_check_range(const char *name, int64_t value, int
                   (long long)value, (long long)least, (long long)most);
 }
 
+/* The same, where `most` is a documented limit. */
+static inline dgobst_status dgi_check_limit(const char *name, int64_t value, int64_t least,
+                                            int64_t most) {
+  const dgobst_status status = dgi_check_range(name, value, least, most);
+  return value > most ? DGOBST_ERROR_LIMIT : status;
+}
+
 static inline dgobst_status dgi_check_finite(const char *name, double value) {
   if (isfinite(value)) return DGOBST_OK;
   return DGI_FAIL(DGOBST_ERROR_NOT_FINITE, "%s is %g; it must be finite", name, value);

@@ -6,6 +6,9 @@ core_sources += files(
   'limit.c',
   'norm.c',
   'project.c',
+  'resample.c',
+  'sample_grid.c',
   'tile.c',
+  'transfer.c',
   'view.c',
 )

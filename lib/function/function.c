@@ -24,6 +24,14 @@ dgobst_status dgi_function_create(const dgi_function_kind *kind, int dim, int co
   return DGOBST_OK;
 }
 
+dgobst_status dgi_function_create_fixed(const dgi_function_kind *kind, int dim, const void *state,
+                                        size_t state_size, dgobst_function **function) {
+  DGI_TRY(
+      dgi_function_create(kind, dim, 1, DGOBST_STEADY | DGOBST_THREAD_SAFE, state_size, function));
+  memcpy((*function)->state, state, state_size);
+  return DGOBST_OK;
+}
+
 dgobst_function *dgobst_function_retain(dgobst_function *function) {
   if (function) dgi_retain(&function->references);
   return function;

@@ -32,6 +32,10 @@ struct dgobst_function {
 dgobst_status dgi_function_create(const dgi_function_kind *kind, int dim, int components,
                                   unsigned flags, size_t state_size, dgobst_function **function);
 
+/* The same for a steady, thread-safe function of one component, with a copy of `state`. */
+dgobst_status dgi_function_create_fixed(const dgi_function_kind *kind, int dim, const void *state,
+                                        size_t state_size, dgobst_function **function);
+
 /* Checks that the argument `name` is there and has this shape. */
 dgobst_status dgi_check_function(const char *name, const dgobst_function *function, int dim,
                                  int components);

@@ -47,8 +47,11 @@ dgobst_status dgobst_function_create_vector(int count, dgobst_function *const *c
     *function = dgobst_function_retain(components[0]);
     return DGOBST_OK;
   }
-  DGI_TRY(dgi_function_create(&vector_kind, dim, count, flags, sizeof(vector_state), function));
-  vector_state *state = (*function)->state;
-  for (int c = 0; c < count; c++) state->parts[c] = dgobst_function_retain(components[c]);
+  /* Read first, since `function` may point into `components`. */
+  vector_state state = {{0}};
+  for (int c = 0; c < count; c++) state.parts[c] = components[c];
+  DGI_TRY(dgi_function_create(&vector_kind, dim, count, flags, sizeof state, function));
+  for (int c = 0; c < count; c++) dgobst_function_retain(state.parts[c]);
+  *(vector_state *)(*function)->state = state;
   return DGOBST_OK;
 }

@@ -12,8 +12,7 @@ static dgobst_status check_rule(dgobst_rule rule, const char *name, int count) {
   DGI_TRY(dgi_check_range("rule", (int)rule, DGOBST_RULE_GAUSS, DGOBST_RULE_TRAPEZOID));
   const int least = has_both_ends(rule) ? 2 : 1;
   const int most = rule <= DGOBST_RULE_LOBATTO ? DGOBST_MAX_RULE_POINTS : DGOBST_MAX_AXIS_SAMPLES;
-  if (dgi_check_range(name, count, least, most) == DGOBST_OK) return DGOBST_OK;
-  return count > most ? DGOBST_ERROR_LIMIT : DGOBST_ERROR_ARGUMENT;
+  return dgi_check_limit(name, count, least, most);
 }
 
 static void fill_rule(dgobst_rule rule, int count, double *points, double *weights) {

@@ -1,0 +1,116 @@
+/* Union, intersection and complement. */
+#include "base/arithmetic.h"
+#include "base/error.h"
+#include "function/function.h"
+#include <dgobst/shape.h>
+
+typedef enum { UNION, INTERSECTION, COMPLEMENT } operation;
+
+/* Each level of nesting keeps this many values on the stack. */
+enum { POINTS_AT_ONCE = 128 };
+
+typedef struct {
+  operation how;
+  int64_t depth;
+  int64_t leaves; /* the evaluations of other kinds of function that one of this takes */
+  int64_t count;
+  dgobst_function *parts[];
+} combination;
+
+static const combination *as_combination(const dgobst_function *function);
+
+/* A leaf's values are checked here, since a NaN would vanish into a minimum. */
+static dgobst_status evaluate_part(const dgobst_function *part, double t, int64_t count,
+                                   const double *x, double *values) {
+  return as_combination(part) ? part->kind->evaluate(part, t, count, x, values)
+                              : dgi_evaluate(part, "a shape", t, count, x, values);
+}
+
+static dgobst_status evaluate(const dgobst_function *function, double t, int64_t count,
+                              const double *x, double *values) {
+  const combination *state = function->state;
+  DGI_TRY(evaluate_part(state->parts[0], t, count, x, values));
+  for (int64_t i = 0; state->how == COMPLEMENT && i < count; i++) values[i] = -values[i];
+  for (int64_t first = 0; first < count; first += POINTS_AT_ONCE) {
+    const int64_t batch = dgi_min(POINTS_AT_ONCE, count - first);
+    double *so_far = values + first;
+    double other[POINTS_AT_ONCE];
+    for (int64_t p = 1; p < state->count; p++) {
+      DGI_TRY(evaluate_part(state->parts[p], t, batch, x + first * function->dim, other));
+      for (int64_t i = 0; i < batch; i++)
+        so_far[i] =
+            state->how == UNION ? dgi_fmin(so_far[i], other[i]) : dgi_fmax(so_far[i], other[i]);
+    }
+  }
+  return DGOBST_OK;
+}
+
+static void destroy(void *opaque) {
+  const combination *state = opaque;
+  for (int64_t p = 0; p < state->count; p++) dgobst_function_release(state->parts[p]);
+}
+
+static const dgi_function_kind combination_kind = {.evaluate = evaluate, .destroy = destroy};
+
+static const combination *as_combination(const dgobst_function *function) {
+  return function->kind == &combination_kind ? function->state : NULL;
+}
+
+/* A union takes over the parts of a union, and an intersection those of an intersection. */
+static bool absorbs(operation how, const combination *inner) {
+  return inner && inner->how == how && how != COMPLEMENT;
+}
+
+static dgobst_status combine(operation how, int64_t count, dgobst_function *const *shapes,
+                             dgobst_function **function) {
+  DGI_TRY(dgi_check_limit("count", count, 1, DGOBST_MAX_SHAPE_PARTS));
+  DGI_REQUIRE(shapes);
+  DGI_REQUIRE(function);
+  const int dim = dgobst_function_dim(shapes[0]);
+  unsigned flags = DGOBST_STEADY | DGOBST_THREAD_SAFE;
+  int64_t depth = 1;
+  int64_t leaves = 0;
+  int64_t parts = 0;
+  for (int64_t s = 0; s < count; s++) {
+    DGI_TRY(dgi_check_function("a shape", shapes[s], dim, 1));
+    const combination *inner = as_combination(shapes[s]);
+    flags &= shapes[s]->flags;
+    leaves += inner ? inner->leaves : 1;
+    parts += absorbs(how, inner) ? inner->count : 1;
+    if (inner) depth = dgi_max(depth, inner->depth + !absorbs(how, inner));
+  }
+  DGI_TRY(dgi_check_limit("the depth of nesting", depth, 1, DGOBST_MAX_SHAPE_DEPTH));
+  DGI_TRY(dgi_check_limit("the number of nested shapes", leaves, 1, DGOBST_MAX_SHAPE_PARTS));
+  /* Filled aside, since `function` may point into `shapes`. */
+  dgobst_function *created = NULL;
+  DGI_TRY(dgi_function_create(&combination_kind, dim, 1, flags,
+                              sizeof(combination) + (size_t)parts * sizeof(dgobst_function *),
+                              &created));
+  combination *state = created->state;
+  *state = (combination){.how = how, .depth = depth, .leaves = leaves};
+  for (int64_t s = 0; s < count; s++) {
+    const combination *inner = as_combination(shapes[s]);
+    if (absorbs(how, inner))
+      for (int64_t p = 0; p < inner->count; p++)
+        state->parts[state->count++] = dgobst_function_retain(inner->parts[p]);
+    else
+      state->parts[state->count++] = dgobst_function_retain(shapes[s]);
+  }
+  *function = created;
+  return DGOBST_OK;
+}
+
+dgobst_status dgobst_function_create_union(int64_t count, dgobst_function *const *shapes,
+                                           dgobst_function **function) {
+  return combine(UNION, count, shapes, function);
+}
+
+dgobst_status dgobst_function_create_intersection(int64_t count, dgobst_function *const *shapes,
+                                                  dgobst_function **function) {
+  return combine(INTERSECTION, count, shapes, function);
+}
+
+dgobst_status dgobst_function_create_complement(dgobst_function *shape,
+                                                dgobst_function **function) {
+  return combine(COMPLEMENT, 1, &shape, function);
+}
