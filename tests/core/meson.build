@@ -1,2 +1,5 @@
 unit_tests += [
+  'core/context',
+  'core/function',
+  'core/mesh',
 ]

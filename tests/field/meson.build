@@ -1,7 +1,12 @@
 unit_tests += [
   'field/basis',
+  'field/distributed',
   'field/evaluate',
+  'field/grid',
   'field/limit',
   'field/norm',
   'field/project',
+  'field/shape',
+  'field/threads',
+  'field/transfer',
 ]
