@@ -1,3 +1,6 @@
 core_sources += files(
+  'advance.c',
+  'execute.c',
   'planning.c',
+  'scheme.c',
 )
