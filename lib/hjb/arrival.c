@@ -1,0 +1,151 @@
+/* Arrival times: recorded at the nodes during a solve, and interpolated to any state. */
+#include "base/arithmetic.h"
+#include "base/error.h"
+#include "base/memory.h"
+#include "field/evaluate.h"
+#include "field/field.h"
+#include "hjb/solution.h"
+#include "mesh/collective.h"
+
+static const double NOT_YET = -1;
+
+void dgi_arrival_start(const dgobst_space *space, const double *initial, double *arrival) {
+  for (int64_t i = 0; i < space->size; i++) arrival[i] = initial[i] <= 0 ? 0 : NOT_YET;
+}
+
+void dgi_arrival_record(int64_t first, int64_t end, double s, double dt, const double *before,
+                        const double *after, double *arrival) {
+  for (int64_t i = first; i < end; i++)
+    if (after[i] <= 0 && arrival[i] < 0) arrival[i] = s + dt * before[i] / (before[i] - after[i]);
+}
+
+/* The two nodes around a coordinate, as indices into this rank's block, and their weights. */
+typedef struct {
+  int64_t index[2];
+  double weight[2];
+} bracket;
+
+/* The coordinate of a node numbered over the whole axis, which continues past a periodic end. */
+static double unwrapped_node(const dgobst_space *space, const dgi_axis *axis, int64_t node) {
+  const int64_t nodes = axis->cells * space->n;
+  const int64_t wrapped = dgi_modulo(node, nodes);
+  const double periods = (double)(node - wrapped) / (double)nodes;
+  return dgi_cell_point(axis, wrapped / space->n, space->basis.nodes[wrapped % space->n]) +
+         periods * (axis->upper - axis->lower);
+}
+
+static bracket find_bracket(const dgobst_space *space, const dgi_axis *axis, double x) {
+  const int64_t nodes = axis->cells * space->n;
+  x = dgi_axis_wrap(axis, x);
+  int64_t above = dgi_axis_find(axis, x) * space->n;
+  for (int i = 0; i < space->n && unwrapped_node(space, axis, above) <= x; i++) above++;
+  const double left = unwrapped_node(space, axis, above - 1);
+  const double share = (x - left) / (unwrapped_node(space, axis, above) - left);
+  bracket found = {.weight = {1 - share, share}};
+  for (int side = 0; side < 2; side++) {
+    const int64_t node = above - 1 + side;
+    found.index[side] = (axis->periodic ? dgi_modulo(node, nodes) : dgi_clamp(node, 0, nodes - 1)) -
+                        axis->first * space->n;
+  }
+  return found;
+}
+
+/* What this rank's nodes contribute to the answer at a state; the ranks' parts add up. */
+typedef struct {
+  double weighted_time, reached_weight, missed_weight, value;
+} tally;
+
+/* Arrival times jump to "never" at obstacles and at the last front, so a cell's polynomial would
+ * ring. They are interpolated multilinearly, from those nodes around the state that were reached.
+ */
+static tally tally_state(const dgobst_solution *solution, const double *x) {
+  const dgobst_space *space = solution->problem->space;
+  bracket brackets[DGOBST_MAX_DIM];
+  for (int a = 0; a < space->dim; a++)
+    brackets[a] = find_bracket(space, &space->mesh->axes[a], x[a]);
+  tally sum = {0};
+  for (unsigned corner = 0; corner < 1U << space->dim; corner++) {
+    int64_t node = 0;
+    double weight = 1;
+    for (int a = 0; a < space->dim; a++) {
+      const unsigned side = corner >> a & 1U;
+      const int64_t index = brackets[a].index[side];
+      weight *= index >= 0 && index < space->extent[a] ? brackets[a].weight[side] : 0;
+      node += index * space->stride[a];
+    }
+    if (weight == 0) continue;
+    if (solution->arrival[node] < 0) {
+      sum.missed_weight += weight;
+    } else {
+      sum.reached_weight += weight;
+      sum.weighted_time += weight * solution->arrival[node];
+    }
+  }
+  dgi_location location;
+  if (dgi_locate(space, DGOBST_NO_AXES, x, &location))
+    sum.value = dgi_value_at(space, dgobst_solution_value(solution)->values, &location, NULL);
+  return sum;
+}
+
+/* Between reached and missed nodes a tube's value says on which side the state lies. A set may have
+ * passed over it and left again, so there the nearer nodes decide. */
+static double arrival_time(const dgobst_solution *solution, const tally *sum) {
+  const bool is_tube = solution->united || dgi_hjb_stops_early(solution->problem);
+  const bool reached = sum->missed_weight == 0 || sum->value <= 0 ||
+                       (!is_tube && sum->reached_weight >= sum->missed_weight);
+  return reached && sum->reached_weight > 0 ? sum->weighted_time / sum->reached_weight : INFINITY;
+}
+
+static dgobst_status check_recorded(const dgobst_solution *solution) {
+  if (solution->arrival) return DGOBST_OK;
+  return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
+                  "arrival times were not recorded; turn them on with dgobst_hjb_set_arrival");
+}
+
+static dgobst_status tally_states(const dgobst_solution *solution, int64_t count, const double *x,
+                                  const double *times, tally **sums) {
+  const dgobst_mesh *mesh = solution->problem->space->mesh;
+  DGI_TRY(check_recorded(solution));
+  DGI_TRY(
+      dgi_check_range("count", count, 0, DGI_MAX_BYTES / (int64_t)sizeof(double[DGOBST_MAX_DIM])));
+  if (count == 0) return DGOBST_OK;
+  DGI_REQUIRE(x);
+  DGI_REQUIRE(times);
+  *sums = dgi_allocate(mesh->context, count, sizeof **sums);
+  if (!*sums) return DGOBST_ERROR_MEMORY;
+  DGI_TRY(dgi_check_inside("x", mesh, count, x));
+  for (int64_t i = 0; i < count; i++) (*sums)[i] = tally_state(solution, x + i * mesh->dim);
+  return DGOBST_OK;
+}
+
+dgobst_status dgobst_solution_arrival(const dgobst_solution *solution, int64_t count,
+                                      const double *x, double *times) {
+  DGI_REQUIRE(solution);
+  const dgobst_mesh *mesh = solution->problem->space->mesh;
+  tally *sums = NULL;
+  dgobst_status status = dgi_agree(mesh, tally_states(solution, count, x, times, &sums));
+  if (status == DGOBST_OK)
+    status = dgi_reduce(mesh, DGOBST_REDUCE_SUM, count * (int64_t)(sizeof *sums / sizeof(double)),
+                        (double *)sums);
+  for (int64_t i = 0; status == DGOBST_OK && i < count; i++)
+    times[i] = arrival_time(solution, &sums[i]);
+  dgi_free(sums);
+  return status;
+}
+
+static dgobst_status check_export(const dgobst_solution *solution, double never,
+                                  const dgobst_field *times) {
+  DGI_TRY(check_recorded(solution));
+  DGI_TRY(dgi_check_finite("never", never));
+  return dgi_check_field("times", times, solution->problem->space);
+}
+
+dgobst_status dgobst_solution_arrival_field(const dgobst_solution *solution, double never,
+                                            dgobst_field *times) {
+  DGI_REQUIRE(solution);
+  const dgobst_space *space = solution->problem->space;
+  DGI_TRY(dgi_agree(space->mesh, check_export(solution, never, times)));
+  for (int64_t i = 0; i < space->size; i++)
+    times->values[i] = solution->arrival[i] < 0 ? never : solution->arrival[i];
+  return DGOBST_OK;
+}

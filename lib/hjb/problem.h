@@ -1,0 +1,96 @@
+/* The problem object.
+ *
+ * Two clocks are in use. Callbacks see the system's time t. Schemes see the time s that the solve
+ * has covered, which is t forward and horizon - t backward. */
+#ifndef DGI_PROBLEM_H
+#define DGI_PROBLEM_H
+
+#include "hjb/controls.h"
+#include "space/space.h"
+#include <dgobst/hjb.h>
+
+/* A callback, shared by a problem and its frozen copies. */
+typedef struct {
+  dgi_references references;
+  dgobst_controlled_fn callback;
+  void *user;
+  dgobst_cleanup_fn cleanup;
+  unsigned flags;
+} dgi_controlled;
+
+struct dgobst_hjb {
+  dgi_references references;
+  dgobst_space *space;
+  dgi_controlled *dynamics, *cost;
+  dgobst_function *speed; /* a front's, in place of the dynamics */
+  dgobst_function *target, *obstacle;
+  dgobst_controls *controls, *disturbances;
+  dgobst_player minimiser;
+  dgobst_reach reach;
+  dgobst_direction direction;
+  double discount, step, steady_tolerance;
+  unsigned shear;
+  bool separation, clip, caching, arrival;
+  int history;
+  struct {
+    dgobst_observer_fn callback;
+    void *user;
+    dgobst_cleanup_fn cleanup;
+    int64_t every;
+  } observer; /* not in a frozen copy */
+
+  /* Only in a frozen copy. */
+  double horizon;
+  int64_t steps;
+  bool separated;
+};
+
+/* Checks that the settings combine, and makes the copy of them that a solution or a scheme holds,
+ * with its steps counted and its structure probed. Collective. */
+dgobst_status dgi_hjb_freeze(dgobst_hjb *hjb, double horizon, dgobst_hjb **frozen);
+
+/* Sets `steps` and `separated` from samples of the dynamics. Collective. */
+dgobst_status dgi_hjb_probe(dgobst_hjb *problem);
+
+/* The scheme of a frozen problem. Collective. */
+dgobst_status dgi_hjb_compose(dgobst_hjb *problem, dgobst_scheme **scheme);
+
+/* NULL also for an unknown player. */
+static inline const dgobst_controls *dgi_hjb_set_of(const dgobst_hjb *hjb, dgobst_player player) {
+  return player == DGOBST_CONTROL       ? hjb->controls
+         : player == DGOBST_DISTURBANCE ? hjb->disturbances
+                                        : NULL;
+}
+
+static inline unsigned dgi_hjb_dynamics_flags(const dgobst_hjb *hjb) {
+  return hjb->speed ? dgobst_function_flags(hjb->speed) : hjb->dynamics->flags;
+}
+
+/* True if no function of the problem changes with time. */
+bool dgi_hjb_is_steady(const dgobst_hjb *hjb);
+
+/* Paths of a forward tube all start at t = 0. Unless the problem is steady that is no recursion on
+ * the tube itself, so the scheme carries the set, and the solve takes the union on the side. */
+static inline bool dgi_hjb_needs_union(const dgobst_hjb *hjb) {
+  return hjb->reach != DGOBST_REACH_SET && hjb->direction == DGOBST_FORWARD &&
+         !dgi_hjb_is_steady(hjb);
+}
+
+/* True if a path of the recursion may end in the target before its time is up. A steady front
+ * counts, because it can wait there for free. */
+static inline bool dgi_hjb_stops_early(const dgobst_hjb *hjb) {
+  if (hjb->speed && dgi_hjb_is_steady(hjb) && !hjb->cost && hjb->discount == 0) return true;
+  return hjb->reach != DGOBST_REACH_SET && !dgi_hjb_needs_union(hjb);
+}
+
+static inline double dgi_hjb_dt(const dgobst_hjb *problem) {
+  return problem->horizon / (double)problem->steps;
+}
+
+/* Turns s into t, and t into s. Rounding never takes the result out of the horizon. */
+static inline double dgi_hjb_other_clock(const dgobst_hjb *problem, double time) {
+  const double other = problem->direction == DGOBST_FORWARD ? time : problem->horizon - time;
+  return other < 0 ? 0 : other > problem->horizon ? problem->horizon : other;
+}
+
+#endif

@@ -1,0 +1,186 @@
+/* The time loop, and what it records. Every function here that returns a status is collective,
+ * except the task. */
+#include "base/arithmetic.h"
+#include "base/context.h"
+#include "base/error.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "field/field.h"
+#include "hjb/solution.h"
+#include "hjb/terms.h"
+#include "mesh/collective.h"
+
+enum { NODES_PER_TASK = 4096 };
+
+typedef struct {
+  dgobst_solution *solution;
+  dgobst_scheme *scheme;
+  dgobst_field *earlier; /* the field before the latest step */
+  atomic_bool moved;     /* that step changed some node by more than the steady tolerance allows */
+} run;
+
+static dgobst_status allocate_records(dgobst_solution *solution) {
+  const dgobst_hjb *problem = solution->problem;
+  if (problem->arrival) {
+    solution->arrival = dgi_allocate_values(problem->space);
+    if (!solution->arrival) return DGOBST_ERROR_MEMORY;
+  }
+  if (problem->history == 0) return DGOBST_OK;
+  /* A solve that may stop early starts dense, and thins its history as it goes on. */
+  solution->stride =
+      problem->steady_tolerance > 0 ? 1 : dgi_divide_up(problem->steps, problem->history);
+  const int64_t capacity =
+      dgi_min(problem->history, dgi_divide_up(problem->steps, solution->stride));
+  solution->history = dgi_allocate_zeroed(NULL, capacity, sizeof(dgobst_field *));
+  if (!solution->history) return DGOBST_ERROR_MEMORY;
+  solution->capacity = (int)capacity;
+  return DGOBST_OK;
+}
+
+/* Interpolation, unlike a projection, starts the value without overshoots at its kinks. */
+static dgobst_status set_initial_value(dgobst_solution *solution) {
+  dgobst_hjb *problem = solution->problem;
+  dgobst_function *initial = NULL;
+  dgobst_status status = dgi_agree(
+      problem->space->mesh, dgi_term_create(problem, DGI_STOP_VALUE, (dgi_pair){0}, &initial));
+  if (status == DGOBST_OK) status = dgobst_field_interpolate(solution->latest, initial, 0);
+  dgobst_function_release(initial);
+  return status;
+}
+
+static dgobst_status begin(run *r) {
+  dgobst_solution *solution = r->solution;
+  dgobst_space *space = solution->problem->space;
+  DGI_TRY(dgobst_field_create(space, &solution->latest));
+  DGI_TRY(set_initial_value(solution));
+  DGI_TRY(dgobst_field_create(space, &r->earlier));
+  DGI_TRY(dgi_agree(space->mesh, allocate_records(solution)));
+  for (int i = 0; i < solution->capacity; i++)
+    DGI_TRY(dgobst_field_create(space, &solution->history[i]));
+  if (solution->arrival) dgi_arrival_start(space, solution->latest->values, solution->arrival);
+  if (dgi_hjb_needs_union(solution->problem)) {
+    DGI_TRY(dgobst_field_create(space, &solution->united));
+    DGI_TRY(dgobst_field_copy(solution->latest, solution->united));
+  }
+  return dgi_hjb_compose(solution->problem, &r->scheme);
+}
+
+static void swap(dgobst_field **a, dgobst_field **b) {
+  dgobst_field *former = *a;
+  *a = *b;
+  *b = former;
+}
+
+static dgobst_status remember(dgobst_solution *solution) {
+  if (!solution->history || solution->steps % solution->stride) return DGOBST_OK;
+  if (solution->kept == solution->capacity) {
+    solution->kept = (solution->kept + 1) / 2;
+    for (int64_t i = 1; i < solution->kept; i++)
+      swap(&solution->history[i], &solution->history[2 * i]);
+    solution->stride *= 2;
+    if (solution->steps % solution->stride) return DGOBST_OK;
+  }
+  return dgobst_field_copy(solution->latest, solution->history[solution->kept++]);
+}
+
+static dgobst_status record_block(int64_t task, int thread, void *argument) {
+  (void)thread;
+  run *r = argument;
+  const dgobst_solution *solution = r->solution;
+  const dgobst_hjb *problem = solution->problem;
+  const double *before = r->earlier->values;
+  const double *after = solution->latest->values;
+  const double dt = dgi_hjb_dt(problem);
+  const int64_t first = task * NODES_PER_TASK;
+  const int64_t end = dgi_min(first + NODES_PER_TASK, problem->space->size);
+  if (solution->arrival)
+    dgi_arrival_record(first, end, dgi_time_after(problem, solution->steps - 1), dt, before, after,
+                       solution->arrival);
+  if (solution->united) {
+    double *united = solution->united->values;
+    for (int64_t i = first; i < end; i++) united[i] = dgi_fmin(united[i], after[i]);
+  }
+  if (r->moved) return DGOBST_OK;
+  int64_t i = first;
+  while (i < end && fabs(after[i] - before[i]) <= problem->steady_tolerance * dt) i++;
+  if (i < end) r->moved = true;
+  return DGOBST_OK;
+}
+
+static dgobst_status take_step(run *r) {
+  dgobst_solution *solution = r->solution;
+  const dgobst_hjb *problem = solution->problem;
+  const dgobst_space *space = problem->space;
+  DGI_TRY(remember(solution));
+  DGI_TRY(dgobst_scheme_apply(r->scheme, dgi_time_after(problem, solution->steps),
+                              dgi_hjb_dt(problem), solution->latest, r->earlier));
+  swap(&solution->latest, &r->earlier);
+  solution->steps++;
+
+  r->moved = problem->steady_tolerance == 0;
+  DGI_TRY(dgi_parallel_for(dgi_threads_for(space->mesh->context, space->size),
+                           dgi_divide_up(space->size, NODES_PER_TASK), record_block, r));
+  if (problem->steady_tolerance == 0) return DGOBST_OK;
+  double moved = r->moved;
+  DGI_TRY(dgi_reduce(space->mesh, DGOBST_REDUCE_MAX, 1, &moved));
+  solution->converged = moved == 0;
+  return DGOBST_OK;
+}
+
+static bool is_done(const dgobst_solution *solution) {
+  return solution->converged || solution->steps == solution->problem->steps;
+}
+
+static dgobst_status observe(const dgobst_hjb *hjb, const dgobst_solution *solution) {
+  if (!hjb->observer.callback || (solution->steps % hjb->observer.every && !is_done(solution)))
+    return DGOBST_OK;
+  const double t = dgi_hjb_other_clock(solution->problem, dgobst_solution_duration(solution));
+  if (hjb->observer.callback(solution->steps, t, dgobst_solution_value(solution),
+                             hjb->observer.user) == 0)
+    return DGOBST_OK;
+  return DGI_FAIL(DGOBST_CANCELLED, "the observer stopped the solve at t = %g", t);
+}
+
+static dgobst_status advance(const dgobst_hjb *hjb, run *r) {
+  const dgobst_solution *solution = r->solution;
+  const dgobst_mesh *mesh = solution->problem->space->mesh;
+  DGI_TRY(begin(r));
+  while (!is_done(solution)) {
+    DGI_TRY(take_step(r));
+    const double fraction =
+        is_done(solution) ? 1 : (double)solution->steps / (double)solution->problem->steps;
+    const dgobst_status status = observe(hjb, solution);
+    DGI_TRY(dgi_agree(mesh,
+                      status == DGOBST_OK ? dgi_report_progress(mesh->context, fraction) : status));
+  }
+  return DGOBST_OK;
+}
+
+dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon, dgobst_solution **solution) {
+  DGI_REQUIRE(hjb);
+  const dgobst_mesh *mesh = hjb->space->mesh;
+  DGI_TRY(dgi_agree(mesh, DGI_CHECK_POINTER(solution)));
+  run r = {.solution = dgi_allocate_zeroed(NULL, 1, sizeof(dgobst_solution))};
+  dgobst_status status = dgi_agree(mesh, r.solution ? DGOBST_OK : DGOBST_ERROR_MEMORY);
+  if (status == DGOBST_OK) status = dgi_hjb_freeze(hjb, horizon, &r.solution->problem);
+  if (status == DGOBST_OK) status = advance(hjb, &r);
+  dgobst_scheme_release(r.scheme);
+  dgobst_field_release(r.earlier);
+  if (status != DGOBST_OK && status != DGOBST_CANCELLED) {
+    dgobst_solution_release(r.solution);
+    return status;
+  }
+  *solution = r.solution;
+  return status;
+}
+
+dgobst_status dgobst_propagate_front(dgobst_space *space, dgobst_function *speed,
+                                     dgobst_function *start, dgobst_function *obstacle,
+                                     double horizon, dgobst_solution **solution) {
+  dgobst_hjb *front = NULL;
+  dgobst_status status = dgobst_hjb_create_front(space, speed, 0, start, &front);
+  if (status == DGOBST_OK) status = dgobst_hjb_set_obstacle(front, obstacle);
+  if (status == DGOBST_OK) status = dgobst_hjb_solve(front, horizon, solution);
+  dgobst_hjb_release(front);
+  return status;
+}

@@ -1,0 +1,129 @@
+/* Fronts, and their arrival times between nodes and steps. */
+#include "hjb/fixture.h"
+
+static dgobst_solution *propagate(dgobst_space *space, dgobst_function *speed,
+                                  dgobst_function *start, dgobst_function *obstacle,
+                                  double horizon) {
+  dgobst_solution *solution = NULL;
+  assert_ok(dgobst_propagate_front(space, speed, start, obstacle, horizon, &solution));
+  return keep_solution(solution);
+}
+
+static void detour_in_one_call(void **state) {
+  (void)state;
+  const dgobst_solution *solution = propagate(cube(2, 2, 30, 2, 0), constant(2, 1),
+                                              ball(2, -1.2, 0, 0.3), ball(2, 0, 0, 0.5), 2.5);
+  uint64_t seed = 1;
+  for (int i = 0; i < 2000; i++) {
+    const double x = random_between(&seed, -2, 2);
+    const double y = random_between(&seed, -2, 2);
+    const double time = arrival_at(solution, x, y);
+    if (hypot(x, y) < 0.49 || detour_time(x, y) > 2.52)
+      assert_true(isinf(time));
+    else if (hypot(x, y) > 0.52 && detour_time(x, y) < 2.46)
+      assert_near(time, detour_time(x, y), hypot(x, y) > 0.7 ? 0.03 : 0.1);
+  }
+}
+
+SCALAR(faster_higher_up, x[1] + 3)
+
+/* This is the hyperbolic plane, whose circles are ordinary ones about another centre. */
+static void speed_that_varies_in_space(void **state) {
+  (void)state;
+  const double radius = 0.2;
+  dgobst_hjb *hjb = front(cube(2, 2, 14, 2, 0), scalar(2, faster_higher_up, NULL, DGOBST_STEADY),
+                          32, ball(2, 0, 3 * cosh(radius) - 3, 3 * sinh(radius)));
+  const dgobst_solution *solution = solve(hjb, 0.25);
+  for (int i = 0; i < 20; i++) {
+    const double x = 3 * sinh(0.4) * cos(i);
+    const double y = 3 * cosh(0.4) - 3 + 3 * sinh(0.4) * sin(i);
+    assert_near(arrival_at(solution, x, y), 0.4 - radius, 2e-3);
+  }
+  double area = 0;
+  assert_ok(dgobst_field_volume(dgobst_solution_value(solution), 0, &area));
+  assert_near(area / (M_PI * pow(3 * sinh(0.45), 2)), 1, 0.01);
+}
+
+SCALAR(growing, t *(x[0] + 5))
+SCALAR(advancing_wall, 3 - 2 * t - x[0])
+
+static void speed_and_obstacle_that_vary_in_time(void **state) {
+  (void)state;
+  dgobst_space *space = cube(1, 4, 80, 2, 0);
+  const dgobst_solution *solution =
+      propagate(space, scalar(1, growing, NULL, 0), ball(1, 0, 0, 0.5), NULL, 1);
+  assert_near(arrival_at(solution, 3, 0), sqrt(2 * log(8 / 5.5)), 1e-3);
+  assert_near(arrival_at(solution, -2, 0), sqrt(2 * log(4.5 / 3)), 1e-3);
+
+  /* The wall meets the front at x = 4/3 and pushes it back, but arrival times stand. */
+  solution =
+      propagate(space, constant(1, 1), ball(1, 0, 0, 0.5), scalar(1, advancing_wall, NULL, 0), 1.5);
+  assert_near(value_at(solution, 0.93, 0), 0.93, 1e-9);
+  assert_near(arrival_at(solution, 0.93, 0), 0.43, 1e-3);
+  assert_true(isinf(arrival_at(solution, 1.5, 0)));
+}
+
+SCALAR(half_space, x[0] + 0.5)
+
+static void a_plane_front_in_every_dimension_and_degree(void **state) {
+  (void)state;
+  const double edges[] = {-1, -0.8, -0.5, -0.3, -0.2, 0, 0.3, 0.4, 0.7, 1};
+  const double *const axes[DGOBST_MAX_DIM] = {edges};
+  const double lower[] = {-1, -1, -1, -1, -1, -1};
+  const double upper[] = {1, 1, 1, 1, 1, 1};
+  for (int degree = 0; degree <= DGOBST_MAX_DEGREE; degree++) {
+    const int dim = degree == 0 || degree > 5 ? 1 : 7 - degree;
+    dgobst_mesh *mesh = NULL;
+    assert_ok(dgobst_mesh_create_with_edges(NULL, dim, lower, upper, (int64_t[]){9, 1, 1, 1, 1, 1},
+                                            axes, 0, &mesh));
+    dgobst_hjb *hjb = front(space_on(mesh, degree), constant(dim, 2), (int64_t)2 * dim,
+                            scalar(dim, half_space, NULL, DGOBST_STEADY));
+    assert_near(arrival_at(solve(hjb, 0.5), 0.2, 0.3), 0.35, degree ? 2e-3 : 0.05);
+  }
+}
+
+static void arrival_wraps_round_a_periodic_axis(void **state) {
+  (void)state;
+  const dgobst_solution *solution =
+      propagate(cube(1, 1, 40, 2, DGOBST_ALL_AXES), constant(1, 1), ball(1, 0.5, 0, 0.2), NULL, 1);
+  for (int i = -3; i <= 3; i++) {
+    assert_near(arrival_at(solution, 1 + 0.002 * i, 0), 0.3 + 0.002 * i, 1e-3);
+    assert_near(arrival_at(solution, -7 + 0.002 * i, 0), 0.3 + 0.002 * i, 1e-3);
+  }
+}
+
+static void bad_queries_are_refused(void **state) {
+  (void)state;
+  dgobst_space *space = cube(1, 1, 10, 1, 0);
+  dgobst_hjb *hjb = front(space, constant(1, 1), 0, ball(1, 0, 0, 0.2));
+  const dgobst_solution *solution = solve(hjb, 0.1);
+  dgobst_field *times = interpolant(space, constant(1, 0));
+  double time = 7;
+  assert_status(dgobst_solution_arrival(solution, 1, (double[]){1.5}, &time), DGOBST_ERROR_OUTSIDE,
+                "1.5");
+  assert_status(dgobst_solution_arrival(solution, -1, &time, &time), DGOBST_ERROR_ARGUMENT,
+                "count");
+  assert_ok(dgobst_solution_arrival(solution, 0, NULL, NULL));
+  assert_status(dgobst_solution_arrival_field(solution, INFINITY, times), DGOBST_ERROR_NOT_FINITE,
+                "never");
+  assert_status(
+      dgobst_solution_arrival_field(solution, 1, interpolant(cube(1, 1, 3, 1, 0), constant(1, 0))),
+      DGOBST_ERROR_MISMATCH, "times");
+  assert_ok(dgobst_solution_arrival_field(solution, 9, times));
+  assert_ok(dgobst_hjb_set_arrival(hjb, 0));
+  assert_status(dgobst_solution_arrival(solve(hjb, 0.1), 1, (double[]){0}, &time),
+                DGOBST_ERROR_UNSUPPORTED, "dgobst_hjb_set_arrival");
+  assert_near(time, 7, 0);
+  assert_ok(dgobst_field_evaluate(times, 1, (double[]){0.9}, &time));
+  assert_near(time, 9, 1e-13);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {hjb_test(detour_in_one_call),
+                                     hjb_test(speed_that_varies_in_space),
+                                     hjb_test(speed_and_obstacle_that_vary_in_time),
+                                     hjb_test(a_plane_front_in_every_dimension_and_degree),
+                                     hjb_test(arrival_wraps_round_a_periodic_axis),
+                                     hjb_test(bad_queries_are_refused)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
