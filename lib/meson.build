@@ -40,6 +40,8 @@ endforeach
 # Companion libraries. Each folder adds its entry if what it needs was found: 'sources',
 # 'description', 'private' and 'public' dependencies, and 'headers' unless that is just NAME.h.
 companions = {}
+subdir('io')
+subdir('mpi')
 
 core = {
   'sources': core_sources,

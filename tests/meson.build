@@ -33,6 +33,8 @@ subdir('obstacle')
 subdir('scheme')
 subdir('paper')
 subdir('hjb')
+subdir('io')
+subdir('mpi')
 subdir('docs')
 
 foreach path : unit_tests
