@@ -42,10 +42,17 @@ static void merge(moments *total, moments part) {
   total->mean_square += part.mean_square;
 }
 
-/* Separate running sums let the compiler use vectors without reordering any addition. */
-enum { LANES = 4 };
+/* The vector that every 64-bit processor has. A compiler may not reorder sums to use it by itself.
+ */
+typedef double pair __attribute__((vector_size(16)));
+typedef int64_t pair_bits __attribute__((vector_size(16)));
+
+static pair load_pair(const double *from, int64_t left) {
+  return left > 1 ? (pair){from[0], from[1]} : (pair){from[0], 0};
+}
 
 static double largest_magnitude(int64_t count, const double *values) {
+  enum { LANES = 8 };
   double lanes[LANES] = {0};
   int64_t i = 0;
   for (; i + LANES <= count; i += LANES)
@@ -59,22 +66,19 @@ static double largest_magnitude(int64_t count, const double *values) {
 static moments sum_up(int64_t count, const double *values, const double *weights) {
   moments sums = {.largest = largest_magnitude(count, values)};
   const double scale = 1 / unit(sums.largest);
-  double mean[LANES] = {0};
-  double magnitude[LANES] = {0};
-  double square[LANES] = {0};
-  for (int64_t i = 0; i < count; i += LANES)
-    for (int l = 0; l < LANES; l++) {
-      if (i + l >= count) break;
-      const double weighted = weights[i + l] * values[i + l];
-      mean[l] += weighted;
-      magnitude[l] += fabs(weighted);
-      square[l] += (weighted * scale) * (values[i + l] * scale);
-    }
-  for (int l = 0; l < LANES; l++) {
-    sums.mean += mean[l];
-    sums.mean_magnitude += magnitude[l];
-    sums.mean_square += square[l];
+  pair mean = {0};
+  pair magnitude = {0};
+  pair square = {0};
+  for (int64_t i = 0; i < count; i += 2) {
+    const pair value = load_pair(values + i, count - i);
+    const pair weighted = load_pair(weights + i, count - i) * value;
+    mean += weighted;
+    magnitude += (pair)((pair_bits)weighted & INT64_MAX);
+    square += (weighted * scale) * (value * scale);
   }
+  sums.mean = mean[0] + mean[1];
+  sums.mean_magnitude = magnitude[0] + magnitude[1];
+  sums.mean_square = square[0] + square[1];
   return sums;
 }
 
