@@ -46,10 +46,10 @@ DGOBST_API dgobst_status dgobst_function_create_polygon(int dim, int first_axis,
                                                         dgobst_function **function);
 
 /** Creates the minimum of @p count functions of one component, which may be of any kind and may
- * move. It has the union's sign, and no more than its distance. It keeps the promises that all
- * parts make. A union within a union adds no depth, so one can grow shape by shape.
- * #DGOBST_ERROR_MISMATCH if dimensions differ; #DGOBST_ERROR_LIMIT past #DGOBST_MAX_SHAPE_DEPTH, or
- * past #DGOBST_MAX_SHAPE_PARTS with every use of a nested shape counted. */
+ * move. It is negative exactly in the union, but can understate the distance to its boundary. It
+ * keeps the promises that all parts make. A union within a union adds no depth, so one can grow
+ * shape by shape. #DGOBST_ERROR_MISMATCH if dimensions differ; #DGOBST_ERROR_LIMIT past
+ * #DGOBST_MAX_SHAPE_DEPTH, or past #DGOBST_MAX_SHAPE_PARTS counting each use of a nested shape. */
 DGOBST_API dgobst_status dgobst_function_create_union(int64_t count, dgobst_function *const *shapes,
                                                       dgobst_function **function);
 
