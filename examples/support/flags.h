@@ -1,7 +1,10 @@
 /* Command-line flags from a table:
  *
  *   int cells = 80;
- *   const flag flags[] = {{"cells", "cells along each axis", .integer = &cells, 1, 4096}, {0}};
+ *   double time = 1;
+ *   const flag flags[] = {{"cells", "along each axis", .integer = &cells, 1, 4096},
+ *                         {"time", "the final time", .real = &time, .least = 0, .most = 10},
+ *                         {0}};
  *   parse_flags(argc, argv, "Solves a problem.", flags);
  */
 #ifndef EXAMPLES_FLAGS_H

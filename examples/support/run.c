@@ -50,7 +50,7 @@ static int draw_progress(double fraction, void *user) {
 
 void show_progress(dgobst_context *context, const char *label, progress *line) {
   *line = (progress){.label = label};
-  if (isatty(STDERR_FILENO)) must(dgobst_context_set_progress(context, draw_progress, line));
+  if (isatty(STDERR_FILENO)) must(dgobst_context_set_progress(context, draw_progress, line, NULL));
 }
 
 int finish_output(void) {

@@ -76,6 +76,27 @@ static dgobst_status begin_change(dgobst_obstacle *obstacle, dgobst_status check
   return DGOBST_OK;
 }
 
+static dgobst_status check_sampling(const dgobst_space *space, dgobst_sampling sampling,
+                                    const dgobst_transport *transport) {
+  DGI_TRY(dgi_check_range("sampling", sampling, DGOBST_POINTWISE, DGOBST_SWEPT));
+  if (transport) return dgi_check_same_space("transport", dgobst_transport_space(transport), space);
+  if (sampling == DGOBST_POINTWISE) return DGOBST_OK;
+  return DGI_FAIL(DGOBST_ERROR_ARGUMENT,
+                  "transport is NULL; only DGOBST_POINTWISE does without characteristics");
+}
+
+dgobst_status dgobst_obstacle_set_sampling(dgobst_obstacle *obstacle, dgobst_sampling sampling,
+                                           dgobst_transport *transport) {
+  DGI_REQUIRE(obstacle);
+  DGI_TRY(begin_change(obstacle, check_sampling(obstacle->space, sampling, transport)));
+  dgobst_function_release(obstacle->velocity);
+  obstacle->velocity = sampling == DGOBST_POINTWISE
+                           ? NULL
+                           : dgobst_function_retain(dgobst_transport_velocity(transport));
+  obstacle->sampling = sampling;
+  return DGOBST_OK;
+}
+
 dgobst_status dgobst_obstacle_set_resolution(dgobst_obstacle *obstacle, double length,
                                              double duration) {
   DGI_REQUIRE(obstacle);
