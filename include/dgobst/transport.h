@@ -53,11 +53,14 @@ DGOBST_API dgobst_function *dgobst_transport_velocity(const dgobst_transport *tr
  * with #DGOBST_ERROR_ARGUMENT. #DGOBST_ERROR_UNSUPPORTED for RK3. */
 DGOBST_API dgobst_status dgobst_transport_set_shear(dgobst_transport *transport, unsigned axes);
 
-/** Gives one side of a non-periodic axis the values b(t, x) wherever flow enters. NULL makes it
- * open again, the default: flow that enters carries the value of the nearest node. In several
+/** Gives one side of a non-periodic axis the values b(t, x) wherever flow enters. In several
  * dimensions SL also samples b on the side's plane up to one step's travel past its rim; full order
  * needs b to continue smoothly there. #DGOBST_ERROR_UNSUPPORTED on a periodic axis, or with the
- * clip. */
+ * clip.
+ *
+ * NULL makes the side open, the default: flow that enters carries the nearest value on its line.
+ * That is the nearest node's at a constant velocity or with the clip. Otherwise it is the nearest
+ * cell's mean, because the node's can grow without bound where the flow stalls or turns. */
 DGOBST_API dgobst_status dgobst_transport_set_inflow(dgobst_transport *transport, int axis,
                                                      dgobst_side side, dgobst_function *data);
 

@@ -16,6 +16,7 @@ typedef struct {
   int64_t chunk;
   vec *old, *spare[2];
   double *staging;
+  int64_t staging_size;
   const double **rows;
 } job;
 
@@ -59,17 +60,25 @@ static bool run_lines(const dgi_sweep *sweep, const bundle *lines) {
   return ISA(dgi_shift_lines)(sweep, lines);
 }
 
-/* Points at the nodes of `cells` cells from `cell` on, for the lines of one outer index. */
-static void point_at_rows(const job *work, int64_t outer, int64_t cell, int64_t cells,
-                          int64_t column) {
+/* Points at the nodes of `cells` cells from `cell` on, for `columns` lines of one outer index.
+ * Means past the ends go to the staging area; returns whether there were any. */
+static bool point_at_rows(const job *work, int64_t outer, int64_t cell, int64_t cells,
+                          int64_t column, int64_t columns) {
   const double **row = work->rows;
+  double *means = work->staging;
   for (const int64_t end = cell + cells; cell < end;) {
-    const dgi_run run = dgi_locate(work->space, work->axis, work->source, cell);
+    const dgi_run run = dgi_locate(work->sweep, work->source, cell);
     const int64_t count = dgi_min(run.cells, end - cell);
     const double *first = run.values + (run.offset + outer * run.outer_stride + column);
+    if (run.averaged) {
+      dgi_values_past_end(work->sweep, &run, outer, column, columns, means);
+      first = means;
+      means += columns;
+    }
     for (int64_t r = 0; r < count * work->n; r++) *row++ = first + r * run.row_stride;
     cell += count;
   }
+  return means != work->staging;
 }
 
 static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
@@ -84,26 +93,34 @@ static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
   const int64_t chunks =
       dgi_divide_up(work->end - work->begin, dgi_min(dgi_max(wanted, sweep->span), work->chunk));
   const int64_t chunk = dgi_divide_up(work->end - work->begin, chunks);
-  const int64_t first_column = inner->start;
+
   bool finite = true;
   for (int64_t j = work->begin; j < work->end; j += chunk) {
-    bundle lines = {.columns = inner->length,
-                    .cells = dgi_min(chunk, work->end - j),
+    bundle lines = {.cells = dgi_min(chunk, work->end - j),
                     .rows = work->rows,
                     .stride = stride,
                     .finish = work->target->finish,
                     .row = j * work->n};
     vec_store(lines.first_cell, vec_of((double)(work->first_cell + j)));
-    point_at_rows(work, outer, work->first_cell + j + sweep->first, lines.cells + sweep->span - 1,
-                  first_column);
+    bool pointed = false;
+    int64_t pointed_at = 0;
     do {
-      lines.column = inner->start - first_column;
-      lines.index = (outer * work->space->extent[work->axis] + lines.row) * stride + inner->start;
-      lines.out = work->target->values + (lines.index - work->target->origin);
-      if (sweep->feet) lines.feet = sweep->feet + lines.index;
-      if (sweep->line_velocity)
-        lines.velocity = sweep->line_velocity + outer * stride + inner->start;
-      finite &= run_lines(sweep, &lines);
+      for (int64_t c = inner->start; c < inner->start + inner->length; c += lines.columns) {
+        lines.columns = inner->start + inner->length - c;
+        if (!pointed) {
+          pointed_at = c;
+          const int64_t room = dgi_min(lines.columns, work->staging_size / 2 / LANES * LANES);
+          pointed = !point_at_rows(work, outer, work->first_cell + j + sweep->first,
+                                   lines.cells + sweep->span - 1, c, room);
+          if (!pointed) lines.columns = room;
+        }
+        lines.column = c - pointed_at;
+        lines.index = (outer * work->space->extent[work->axis] + lines.row) * stride + c;
+        lines.out = work->target->values + (lines.index - work->target->origin);
+        if (sweep->feet) lines.feet = sweep->feet + lines.index;
+        if (sweep->line_velocity) lines.velocity = sweep->line_velocity + outer * stride + c;
+        finite &= run_lines(sweep, &lines);
+      }
     } while (next_range(inner));
   }
   return finite;
@@ -136,11 +153,13 @@ static void transpose_in(const double *const lanes[LANES], int64_t count, vec *r
 static const double *contiguous_cells(const job *work, const dgi_source *source, int64_t line,
                                       int64_t cell, int64_t cells, double *copy) {
   for (int64_t done = 0; done < cells;) {
-    const dgi_run run = dgi_locate(work->space, work->axis, source, cell + done);
+    const dgi_run run = dgi_locate(work->sweep, source, cell + done);
     const double *first = run.values + (run.offset + line * run.outer_stride);
     const int64_t count = dgi_min(run.cells, cells - done);
     if (run.row_stride == 0) {
-      for (int64_t r = 0; r < count * work->n; r++) copy[done * work->n + r] = *first;
+      double *constant = copy + done * work->n;
+      dgi_values_past_end(work->sweep, &run, line, 0, 1, constant);
+      for (int64_t r = 1; r < count * work->n; r++) constant[r] = *constant;
     } else {
       if (count == cells) return first;
       memcpy(copy + done * work->n, first, (size_t)(count * work->n) * sizeof *copy);
@@ -163,13 +182,19 @@ static void load_lanes(const job *work, const dgi_source *source, const lane_wor
     return;
   }
   for (int64_t done = 0; done < cells;) {
-    const dgi_run run = dgi_locate(work->space, work->axis, source,
-                                   work->first_cell + lanes->cell[0] + offset + done);
+    const dgi_run run =
+        dgi_locate(work->sweep, source, work->first_cell + lanes->cell[0] + offset + done);
     const int64_t count = dgi_min(run.cells, cells - done) * work->n;
-    UNROLL for (int l = 0; l < LANES; l++) from[l] =
-        run.values + (run.offset + lanes->line[l] * run.outer_stride);
-    transpose_in(from, run.row_stride ? count : 1, rows);
-    for (int64_t r = 1; !run.row_stride && r < count; r++) rows[r] = rows[0];
+    if (run.row_stride == 0) {
+      double constants[LANES];
+      for (int l = 0; l < LANES; l++)
+        dgi_values_past_end(work->sweep, &run, lanes->line[l], 0, 1, &constants[l]);
+      for (int64_t r = 0; r < count; r++) rows[r] = vec_load(constants);
+    } else {
+      UNROLL for (int l = 0; l < LANES; l++) from[l] =
+          run.values + (run.offset + lanes->line[l] * run.outer_stride);
+      transpose_in(from, count, rows);
+    }
     rows += count;
     done += dgi_min(run.cells, cells - done);
   }
@@ -320,6 +345,7 @@ bool ISA(dgi_sweep_box)(const dgi_sweep *sweep, const dgi_source *source, const 
       .old = arrays,
       .spare = {arrays + rows, arrays + 2 * rows},
       .staging = (double *)(arrays + 3 * rows),
+      .staging_size = rows * LANES,
       .rows = (const double **)(arrays + DGI_SCRATCH_ARRAYS * rows),
   };
   ranges outer = first_range(space, box, 0, a);

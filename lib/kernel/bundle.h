@@ -2,7 +2,7 @@
 #ifndef DGI_BUNDLE_H
 #define DGI_BUNDLE_H
 
-#include "kernel/kernel.h"
+#include "kernel/source.h"
 #include "kernel/vector.h"
 
 enum { N = DGI_MAX_NODES };

@@ -2,7 +2,8 @@
 #ifndef DGI_KERNEL_H
 #define DGI_KERNEL_H
 
-#include "kernel/source.h"
+#include "base/arithmetic.h"
+#include "space/space.h"
 #include <stddef.h>
 
 /* What happens to a result r before it is stored. v is `values` at the same node. */
@@ -56,6 +57,7 @@ typedef struct {
   int axis;
   /* New cell j depends on old cells j + first to j + first + span - 1, up to whole periods. */
   int64_t first, span;
+  bool averages; /* past an open end stands the end cell's mean, not its nearest node */
 
   /* STENCIL, MARCH: a step gives cell j the sum of blocks[w] times cell j + offset + w. */
   dgi_block blocks[DGI_MAX_BLOCKS];
@@ -76,6 +78,20 @@ typedef struct {
   double least_speed, most_speed; /* TRACE: signed limits, which keep a path within the span */
   bool extends[2];                /* TRACE: past that end the velocity keeps its slope */
 } dgi_sweep;
+
+/* Cells received from another rank, laid out like a field of only those cells. */
+typedef struct {
+  int64_t first, count;
+  const double *values;
+} dgi_ghost;
+
+typedef struct {
+  const double *values; /* entry i of the field is values[i - origin] */
+  int64_t origin;
+  const double *sides[2]; /* a value for each line past that end; NULL for an open end */
+  const dgi_ghost *ghosts;
+  int ghost_count;
+} dgi_source;
 
 /* Nodes begin[a] to end[a] - 1 of this rank on each axis; whole cells along a sweep's axis. */
 typedef struct {

@@ -3,28 +3,14 @@
 #ifndef DGI_SOURCE_H
 #define DGI_SOURCE_H
 
-#include "base/arithmetic.h"
-#include "space/space.h"
-
-/* Cells received from another rank, laid out like a field of only those cells. */
-typedef struct {
-  int64_t first, count;
-  const double *values;
-} dgi_ghost;
-
-typedef struct {
-  const double *values; /* entry i of the field is values[i - origin] */
-  int64_t origin;
-  const double *sides[2]; /* a value for each line past that end; NULL repeats the nearest node */
-  const dgi_ghost *ghosts;
-  int ghost_count;
-} dgi_source;
+#include "kernel/kernel.h"
 
 /* Consecutive cells in one array. Node r of them is at
  * values[offset + outer * outer_stride + r * row_stride + inner]. */
 typedef struct {
   const double *values;
   int64_t offset, outer_stride, row_stride, cells;
+  bool averaged; /* instead, every node is the mean of the one cell there */
 } dgi_run;
 
 /* The run from a cell of the mesh on. It must be this rank's or among the ghosts. */
@@ -39,13 +25,19 @@ static inline dgi_run dgi_locate_inside(const dgobst_space *space, int a, const 
     origin = 0;
   }
   const int64_t cell_stride = space->n * space->stride[a];
-  return (dgi_run){block.values, (cell - block.first) * cell_stride - origin,
-                   block.count * cell_stride, space->stride[a], block.first + block.count - cell};
+  return (dgi_run){block.values,
+                   (cell - block.first) * cell_stride - origin,
+                   block.count * cell_stride,
+                   space->stride[a],
+                   block.first + block.count - cell,
+                   false};
 }
 
-/* The run from any cell on, numbered over the whole axis and past its ends. */
-static inline dgi_run dgi_locate(const dgobst_space *space, int a, const dgi_source *source,
-                                 int64_t cell) {
+/* The run from any cell on, numbered over the whole axis and past its ends. Past an end that is not
+ * periodic a line is constant, and the run's row_stride is 0. */
+static inline dgi_run dgi_locate(const dgi_sweep *sweep, const dgi_source *source, int64_t cell) {
+  const dgobst_space *space = sweep->space;
+  const int a = sweep->axis;
   const dgi_axis *axis = &space->mesh->axes[a];
   if (cell >= 0 && cell < axis->cells) return dgi_locate_inside(space, a, source, cell);
   if (axis->periodic) return dgi_locate_inside(space, a, source, dgi_modulo(cell, axis->cells));
@@ -54,11 +46,25 @@ static inline dgi_run dgi_locate(const dgobst_space *space, int a, const dgi_sou
   dgi_run run = {.values = source->sides[upper], .outer_stride = space->stride[a]};
   if (!run.values) {
     run = dgi_locate_inside(space, a, source, upper ? axis->cells - 1 : 0);
-    run.offset += upper ? (space->n - 1) * run.row_stride : 0;
+    run.averaged = sweep->averages;
+    if (upper && !run.averaged) run.offset += (space->n - 1) * run.row_stride;
   }
   run.row_stride = 0;
   run.cells = upper ? INT64_MAX : -cell;
   return run;
+}
+
+/* The constants that a run past an end gives `count` lines, from an outer and inner index on. */
+static inline void dgi_values_past_end(const dgi_sweep *sweep, const dgi_run *run, int64_t outer,
+                                       int64_t inner, int64_t count, double *restrict values) {
+  const dgobst_space *space = sweep->space;
+  const double *first = run->values + (run->offset + outer * run->outer_stride + inner);
+  for (int64_t i = 0; i < count; i++) values[i] = first[i];
+  for (int b = 1; run->averaged && b < space->n; b++) {
+    const double *node = first + b * space->stride[sweep->axis];
+    for (int64_t i = 0; i < count; i++)
+      values[i] += 0.5 * space->basis.weights[b] * (node[i] - first[i]);
+  }
 }
 
 #endif

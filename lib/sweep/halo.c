@@ -1,6 +1,7 @@
 #include "sweep/halo.h"
 
 #include "base/error.h"
+#include "kernel/source.h"
 #include "mesh/collective.h"
 #include <string.h>
 

@@ -155,6 +155,8 @@ static dgobst_status add_point(injection *job, const dgi_run *open, int64_t line
   job->data = data;
   job->t = t;
 
+  double open_value = 0;
+  dgi_values_past_end(job->sweep, open, line / inner, line % inner, 1, &open_value);
   const dgi_source_term *source = job->clock->source;
   const double to_middle = 0.5 * job->clock->dt - elapsed;
   memcpy(job->x + job->count * space->dim, x, (size_t)space->dim * sizeof *x);
@@ -162,7 +164,7 @@ static dgobst_status add_point(injection *job, const dgi_run *open, int64_t line
       .index = index,
       .reference = reference,
       .weight = fabs(half) * space->basis.weights[q],
-      .open_value = open->values[open->offset + line / inner * open->outer_stride + line % inner],
+      .open_value = open_value,
       .factor = exp(-job->transport->discount * to_middle),
       .added = dgi_discounted_time(job->transport->discount, to_middle) *
                (source->values ? source->values[node] : source->constant),
@@ -182,7 +184,7 @@ dgobst_status dgi_inject_inflow(const dgobst_transport *transport, const dgi_swe
         dgi_max(axis->first, upper ? axis->cells - (sweep->first + sweep->span - 1) : 0);
     const int64_t end = dgi_min(axis->first + axis->count, upper ? axis->cells : -sweep->first);
     if (!transport->inflow[sweep->axis][job.side] || begin >= end) continue;
-    const dgi_run open = dgi_locate(space, sweep->axis, old, upper ? axis->cells : -1);
+    const dgi_run open = dgi_locate(sweep, old, upper ? axis->cells : -1);
     /* Lines innermost: at a constant velocity they share their times, and so one call. */
     for (int64_t cell = begin; cell < end; cell++)
       for (int q = 0; q < space->n; q++)

@@ -2,6 +2,7 @@
 #ifndef DGI_METHODS_H
 #define DGI_METHODS_H
 
+#include "kernel/source.h"
 #include "transport/transport.h"
 
 dgobst_status dgi_sl_step(dgobst_transport *transport, dgi_workspace *workspace, double t,

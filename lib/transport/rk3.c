@@ -127,6 +127,7 @@ static dgi_term upwind_term(const dgobst_transport *transport, const stage *step
   const double factor = -step->of_slope * (component->nodes ? 1 : component->least) /
                         (axis->edges ? 1 : axis->max_width);
   *sweep = dgi_derivative_stencil(space, a, upwind, factor);
+  sweep->averages = dgi_velocity_varies(&transport->velocity[DGOBST_RK3]);
   dgi_term term = {.sweep = sweep, .source.values = step->input};
   if (feeds_this_rank(transport, a, upwind)) {
     const double *samples = transport->inflow_samples[a][upwind].data;

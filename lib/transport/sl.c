@@ -64,7 +64,7 @@ static dgobst_status measure_side(const dgi_sweep *trace, const dgi_source *velo
   double slopes[DGI_MAX_NODES];
   dgi_basis_values(&space->basis, 2 * side - 1, values);
   dgi_basis_slopes(&space->basis, 2 * side - 1, slopes);
-  const dgi_run run = dgi_locate(space, trace->axis, velocity, cell);
+  const dgi_run run = dgi_locate(trace, velocity, cell);
   double *pair = buffer->data;
   for (int64_t line = 0; line < lines; line++, pair += 2) {
     const double *nodes =
@@ -100,6 +100,7 @@ static dgobst_status trace_feet(dgobst_transport *transport, dgi_workspace *work
     if (!feet->offsets) DGI_TRY(dgi_take_field(workspace, &feet->offsets));
     dgi_sweep trace = *sweep;
     trace.kind = DGI_TRACE;
+    trace.averages = false;
     /* A cell a substep keeps the fourth-order paths below the error of degree 2; higher degrees
      * need shorter ones. */
     trace.substeps =
@@ -142,6 +143,7 @@ static dgobst_status plan_sweep(dgobst_transport *transport, dgi_workspace *work
   sweep->velocity = component->least;
   sweep->line_velocity = component->lines;
   sweep->clip = transport->clip;
+  sweep->averages = !transport->clip && dgi_velocity_varies(&transport->velocity[DGOBST_SL]);
   return component->nodes ? trace_feet(transport, workspace, sweep) : DGOBST_OK;
 }
 

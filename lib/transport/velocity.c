@@ -206,6 +206,12 @@ void dgi_velocity_forget(dgi_velocity *velocity) {
   }
 }
 
+bool dgi_velocity_varies(const dgi_velocity *velocity) {
+  for (int a = 0; a < DGOBST_MAX_DIM; a++)
+    if (velocity->components[a].least != velocity->components[a].most) return true;
+  return false;
+}
+
 double dgi_velocity_rate(const dgi_velocity *velocity) {
   double rate = 0;
   for (int a = 0; a < DGOBST_MAX_DIM; a++) rate += velocity->components[a].rate;

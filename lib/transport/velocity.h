@@ -35,6 +35,11 @@ bool dgi_velocity_done(dgi_velocity *velocity, dgi_workspace *workspace, bool ca
 /* Frees the samples. */
 void dgi_velocity_forget(dgi_velocity *velocity);
 
+/* Decides what an open side feeds back. The nearest node is stable at a constant velocity, but near
+ * a point where the flow stalls or turns it makes the end cell grow exponentially. With the cell's
+ * mean, the rest of the cell sees zero inflow and decays. */
+bool dgi_velocity_varies(const dgi_velocity *velocity);
+
 /* The sum of the components' rates. */
 double dgi_velocity_rate(const dgi_velocity *velocity);
 

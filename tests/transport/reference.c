@@ -7,16 +7,17 @@ enum { MOST_NODES = DGOBST_MAX_DEGREE + 1 };
 typedef struct {
   int n;
   int64_t cells, length, stride;
-  bool periodic;
+  bool periodic, averages;
   double *edges;
   double points[MOST_NODES], weights[MOST_NODES];
 } line;
 
-static line line_along(const rig *r, int a) {
+static line line_along(const rig *r, int a, bool averages) {
   line l = {.n = r->shape.degree + 1,
             .cells = r->shape.cells[a],
             .stride = 1,
             .periodic = !(r->shape.open & DGOBST_AXIS(a))};
+  l.averages = averages;
   l.length = l.cells * l.n;
   for (int b = a + 1; b < r->shape.dim; b++) l.stride *= r->shape.cells[b] * l.n;
   l.edges = test_calloc((size_t)l.cells + 1, sizeof(double));
@@ -39,6 +40,14 @@ static double in_cell(const line *l, const double *u, int64_t cell, double refer
   return value;
 }
 
+static double past_end(const line *l, const double *u, bool upper) {
+  if (!l->averages) return u[upper ? (l->length - 1) * l->stride : 0];
+  double mean = 0;
+  for (int a = 0; a < l->n; a++)
+    mean += l->weights[a] / 2 * u[((upper ? l->length - l->n : 0) + a) * l->stride];
+  return mean;
+}
+
 static double reference_in(const line *l, int64_t cell, double x) {
   return 2 * (x - l->edges[cell]) / (l->edges[cell + 1] - l->edges[cell]) - 1;
 }
@@ -52,9 +61,9 @@ static void add_overlap(const line *l, const double *u, int64_t old, double shif
       old == l->cells ? l->edges[j + 1] : fmin(l->edges[old + 1] + shift, l->edges[j + 1]);
   for (int q = 0; q < l->n && from < to; q++) {
     const double x = from + (to - from) * (1 + l->points[q]) / 2;
-    const double value = old < 0           ? u[0]
-                         : old == l->cells ? u[(l->length - 1) * l->stride]
-                                           : in_cell(l, u, old, reference_in(l, old, x - shift));
+    const double value = old < 0 || old == l->cells
+                             ? past_end(l, u, old >= 0)
+                             : in_cell(l, u, old, reference_in(l, old, x - shift));
     for (int a = 0; a < l->n; a++)
       out[(j * l->n + a) * l->stride] += value * creal(lagrange(l, a, reference_in(l, j, x))) *
                                          l->weights[q] / l->weights[a] * (to - from) /
@@ -94,10 +103,14 @@ static void shift_line(const line *l, const double *u, double shift, bool clip, 
   if (clip) clip_line(l, u, shift, out);
 }
 
+static bool varies(const rig *r, const double *values) {
+  return distance(r->size - 1, values, values + 1) > 0;
+}
+
 /* Along axis a, by dt times the velocity at each line's first node. */
 static void shift_field(const rig *r, int a, const double *velocity, double dt, bool clip,
                         double *u) {
-  const line l = line_along(r, a);
+  const line l = line_along(r, a, !clip && varies(r, velocity));
   double *old = test_calloc((size_t)r->size, sizeof *old);
   memcpy(old, u, (size_t)r->size * sizeof *old);
   for (int64_t i = 0; i < r->size; i++)
@@ -217,8 +230,8 @@ static double weak_derivative(const line *l, const double *u, int64_t cell, int 
   for (int end = 0; end < 2; end++) {
     const int64_t from = cell + end - (side < 0);
     const bool outside = !l->periodic && (from < 0 || from == l->cells);
-    edge_values[end] = outside ? u[from < 0 ? 0 : (l->length - 1) * l->stride]
-                               : in_cell(l, u, (from + l->cells) % l->cells, -side);
+    edge_values[end] =
+        outside ? past_end(l, u, from >= 0) : in_cell(l, u, (from + l->cells) % l->cells, -side);
   }
   double sum =
       edge_values[1] * creal(lagrange(l, a, 1)) - edge_values[0] * creal(lagrange(l, a, -1));
@@ -232,8 +245,14 @@ static double weak_derivative(const line *l, const double *u, int64_t cell, int 
 static void euler_stage(const rig *r, const flow *f, double dt, double keep, const double *start,
                         double *u) {
   double *slope = test_calloc((size_t)r->size, sizeof *slope);
+  bool averages = false;
   for (int a = 0; a < f->dim; a++) {
-    const line l = line_along(r, a);
+    double *c = component_at_nodes(r, f, a);
+    averages |= varies(r, c);
+    test_free(c);
+  }
+  for (int a = 0; a < f->dim; a++) {
+    const line l = line_along(r, a, averages);
     double *c = component_at_nodes(r, f, a);
     for (int64_t i = 0; i < r->size; i++) {
       const int64_t node = i / l.stride % l.length;
