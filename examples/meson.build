@@ -1,6 +1,9 @@
 example_args = ['-D_DEFAULT_SOURCE']
 example_support_sources = files(
   'support/flags.c',
+  'support/paper.c',
+  'support/paper_data.c',
+  'support/paper_plot.c',
   'support/plot.c',
   'support/run.c',
 )
@@ -18,6 +21,11 @@ example_support = declare_dependency(
 
 # Each NAME.c becomes build/examples/NAME, which tests find as examples['NAME'].
 example_names = [
+  'obstacle',
+  'paper_figures',
+  'paper_tables',
+  'rotating_front',
+  'tutorial',
 ]
 
 examples = {}

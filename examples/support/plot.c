@@ -54,7 +54,9 @@ void plot_grid(FILE *script, const char *name, const int64_t counts[2], const do
 
 static void run_gnuplot(FILE *script, FILE *picture) {
   char program[] = "gnuplot";
-  char *const arguments[] = {program, NULL};
+  /* Named as a file, because gnuplot reads its plain standard input a byte at a time. */
+  char input[] = "/dev/stdin";
+  char *const arguments[] = {program, input, NULL};
   posix_spawn_file_actions_t actions;
   pid_t child = 0;
   int outcome = 0;
