@@ -4,6 +4,7 @@ configure clang "${core_only[@]}" -Dtests=enabled -Dexamples=disabled -Doptimiza
   -Db_sanitize=thread -Db_lundef=false -Dc_args=-gline-tables-only || return
 compile tests/robustness_caller_threads || return
 # The sanitizer of clang 14 cannot cope with the address randomisation of recent kernels.
-wrapper="env"
-! setarch -R true 2>/dev/null || wrapper="setarch -R"
-check "independent solves" $wrapper env TSAN_OPTIONS=halt_on_error=1 "$build/tests/robustness_caller_threads"
+wrapper=()
+! setarch -R true 2>/dev/null || wrapper=(setarch -R)
+export TSAN_OPTIONS=halt_on_error=1
+check "independent solves" "${wrapper[@]}" "$build/tests/robustness_caller_threads"
