@@ -5,7 +5,7 @@ cmake_dir = get_option('libdir') / 'cmake' / 'dgobst'
 header_dir = meson.project_source_root() / 'include' / 'dgobst'
 
 # The core's headers are those that the umbrella header includes.
-headers = ['dgobst.h']
+headers = ['dgobst.h', 'dgobst.hpp']
 foreach line : fs.read(header_dir / 'dgobst.h').split('\n')
   if line.startswith('#include <dgobst/')
     headers += line.split('/')[1].strip('>')
@@ -17,6 +17,7 @@ endforeach
 foreach header : headers
   install_headers(header_dir / header, subdir: 'dgobst')
 endforeach
+install_subdir(header_dir / 'cpp', install_dir: get_option('includedir') / 'dgobst')
 
 # Paths relative to the package's own folder let the installed tree move.
 prefix = get_option('prefix')

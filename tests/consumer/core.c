@@ -13,7 +13,7 @@ int main(void) {
   const int64_t cells = 100000;
   dgobst_mesh *mesh = NULL;
   dgobst_space *space = NULL;
-  dgobst_function *exact = NULL, *result = NULL;
+  dgobst_function *exact = NULL;
   dgobst_field *u = NULL;
   dgobst_transport *transport = NULL;
   double value = 0;
@@ -23,8 +23,7 @@ int main(void) {
       dgobst_field_interpolate(u, exact, 0) ||
       dgobst_transport_create(space, DGOBST_SL, &velocity, &transport) ||
       dgobst_transport_apply(transport, 0, 0.314159, u, u) ||
-      dgobst_function_create_from_field(u, &result) ||
-      dgobst_function_evaluate(result, 0, 1, &x, &value)) {
+      dgobst_field_evaluate(u, 1, &x, &value)) {
     fprintf(stderr, "%s\n", dgobst_error_message());
     return 1;
   }
