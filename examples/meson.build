@@ -26,9 +26,25 @@ example_names = [
   'paper_tables',
   'rotating_front',
   'tutorial',
+  'embed_loop',
 ]
 
 examples = {}
 foreach name : example_names
   examples += {name: executable(name, name + '.c', dependencies: example_support)}
 endforeach
+
+# SUNDIALS has no pkg-config file, and its version 7 changed the calls that this example makes.
+arkode = cc.find_library('sundials_arkode', has_headers: 'arkode/arkode_erkstep.h', required: false)
+if arkode.found() and cc.get_define(
+  'SUNDIALS_VERSION_MAJOR',
+  prefix: '#include <sundials/sundials_config.h>',
+) == '6'
+  examples += {
+    'embed_arkode': executable(
+      'embed_arkode',
+      'embed_arkode.c',
+      dependencies: [example_support, arkode, cc.find_library('sundials_nvecserial')],
+    ),
+  }
+endif
