@@ -35,6 +35,8 @@ subdir('paper')
 subdir('hjb')
 subdir('io')
 subdir('mpi')
+subdir('robustness')
+subdir('embed')
 subdir('docs')
 
 foreach path : unit_tests
