@@ -67,22 +67,30 @@ static bool is_sound_block(header_walk *walk, uint64_t address, uint64_t size, s
 static bool is_sound_header(dgi_hdf5_file *file, uint64_t address) {
   enum { MOST_BYTES = 1 << 26, MOST_BLOCKS = 1024 };
   unsigned char start[34];
-  if (!read_at(file, address, sizeof start, start)) return false;
+  if (!read_at(file, address, sizeof start, start) || memcmp(start, "OHDR\2", 5) != 0) return false;
   const unsigned flags = start[5];
   const size_t skipped = 6U + (flags & 0x20 ? 16U : 0) + (flags & 0x10 ? 4U : 0);
   const size_t width = (size_t)1 << (flags & 3);
   const uint64_t messages = dgi_little_endian(start + skipped, width);
   header_walk walk = {file, flags & 0x04 ? 6 : 4, file->size < MOST_BYTES ? file->size : MOST_BYTES,
                       MOST_BLOCKS};
-  return is_sound_block(&walk, address, skipped + width + messages + 4, skipped + width);
+  const uint64_t size = skipped + width + messages + 4;
+  if (!is_sound_block(&walk, address, size, skipped + width)) return false;
+  file->checked = address;
+  file->checked_size = size;
+  return true;
 }
 
 static herr_t read_bytes(H5FD_t *base, H5FD_mem_t type, hid_t transfer, haddr_t address,
                          size_t size, void *buffer) {
   (void)transfer;
-  if (!read_at(file_of(base), address, size, buffer)) return -1;
-  const bool header = type == H5FD_MEM_OHDR && size >= 5 && memcmp(buffer, "OHDR\2", 5) == 0;
-  return header && !is_sound_header(file_of(base), address) ? -1 : 0;
+  dgi_hdf5_file *file = file_of(base);
+  if (!read_at(file, address, size, buffer)) return -1;
+  if (type != H5FD_MEM_OHDR || file->writing) return 0;
+  /* HDF5 reads the start of a header, then the rest of its first block, then the other blocks. */
+  const bool checked =
+      address - file->checked < file->checked_size || (size >= 4 && memcmp(buffer, "OCHK", 4) == 0);
+  return checked || is_sound_header(file, address) ? 0 : -1;
 }
 
 static herr_t write_bytes(H5FD_t *base, H5FD_mem_t type, hid_t transfer, haddr_t address,
@@ -161,6 +169,7 @@ static dgobst_status start(dgi_hdf5_file *file, bool create) {
       .truncate = create ? fit_size : NULL,
       .fl_map = H5FD_FLMAP_DICHOTOMY,
   };
+  file->writing = create;
   file->driver = H5FDregister(&driver);
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
   const hid_t creation = H5Pcreate(H5P_FILE_CREATE);

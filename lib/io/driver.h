@@ -15,6 +15,8 @@ typedef struct {
   const char *path;
   uint64_t size;
   int error; /* the errno of the first read or write that failed */
+  bool writing;
+  uint64_t checked, checked_size; /* the first block of the latest sound header */
   hid_t driver, id;
 } dgi_hdf5_file;
 
