@@ -134,7 +134,7 @@ def changed_description(build, folder, pattern, replacement, function):
         *[f"-Wl,--version-script={interface.version_script('dgobst')}", "-Wl,--undefined-version"],
         *["-Wl,-soname,libdgobst.so.1", "-lm", "-o", folder / "changed.so"],
     )
-    return interface.description(folder / "changed.so", folder / "include")
+    return interface.description(folder / "changed.so")
 
 
 def self_test(build):

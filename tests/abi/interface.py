@@ -7,6 +7,7 @@ from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
 HEADERS = TOP / "include" / "dgobst"
+PRIVATE_TYPES = TOP / "tests" / "abi" / "private.abignore"
 COMPANIONS = ["io", "mpi"]
 LIBRARIES = ["dgobst", *(f"dgobst-{name}" for name in COMPANIONS)]
 
@@ -55,12 +56,12 @@ def exported_symbols(path):
     return dict(name.partition("@@")[::2] for _, kind, name in rows if kind != "A")
 
 
-def description(path, include=TOP / "include"):
+def description(path):
     """The shared object's functions and public types as abidw's XML, without any path."""
     if ".debug_info" not in output("readelf", "--sections", "--wide", path):
         raise SystemExit(f"{path} has no debug information; build it with -Ddebug=true")
     return output(
-        *["abidw", "--headers-dir", include, "--drop-private-types", "--exported-interfaces-only"],
+        *["abidw", "--suppressions", PRIVATE_TYPES, "--exported-interfaces-only"],
         *["--drop-undefined-syms", "--no-corpus-path", "--no-comp-dir-path", "--no-show-locs"],
         *["--short-locs", "--no-elf-needed", "--no-architecture", "--type-id-style", "hash", path],
     )

@@ -16,6 +16,7 @@ from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"(?:^<!-- from: (\S+) -->\n+)?^```(\S*)\n(.*?)^```$", re.M | re.S)
+COMPANIONS = ["io", "mpi"]
 COMPILERS = {"c": ["cc", "-std=c11"], "cpp": ["c++", "-std=c++17"]}
 
 
@@ -36,7 +37,7 @@ def check_program(code, language, build):
         return
     modules = ["dgobst"]
     for name in re.findall(r"#include <dgobst/(\w+)\.h", code):
-        if (TOP / "lib" / f"dgobst-{name}.map").exists():
+        if name in COMPANIONS:
             modules.insert(0, f"dgobst-{name}")
     environment = {
         **os.environ,
