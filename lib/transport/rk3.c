@@ -93,7 +93,7 @@ static dgobst_status sample_side(dgobst_transport *transport, int a, int side, d
   const dgobst_function *data = transport->inflow[a][side];
   const int64_t lines = space->size / space->extent[a];
   DGI_TRY(dgi_buffer_reserve(&transport->inflow_samples[a][side], space->mesh->context,
-                             STAGES * lines, sizeof(double)));
+                             (STAGES + 1) * lines, sizeof(double)));
   double *samples = transport->inflow_samples[a][side].data;
   const bool moving = dt > 0 && !(data->flags & DGOBST_STEADY);
   for (int k = 0; k < (moving ? STAGES : 1); k++) {
@@ -118,6 +118,34 @@ static dgobst_status prepare_axes(dgobst_transport *transport, double t, double 
   return DGOBST_OK;
 }
 
+/* What a stage sees past a side with data. A line that flows out there may still hold nodes that
+ * flow inward; they must not feel the data, so the line gets its own trace and no jump. */
+static const double *stage_inflow(const dgobst_transport *transport, const stage *step, int a,
+                                  dgobst_side side) {
+  const dgobst_space *space = transport->space;
+  const int64_t inner = space->stride[a];
+  const int64_t lines = space->size / space->extent[a];
+  double *samples = transport->inflow_samples[a][side].data;
+  const double *data = samples + step->number * lines;
+  const double *velocity = transport->velocity[DGOBST_RK3].components[a].nodes;
+  if (!velocity) return data;
+  double trace[DGI_MAX_NODES];
+  dgi_basis_values(&space->basis, side == DGOBST_LOWER ? -1 : 1, trace);
+  double *mixed = samples + STAGES * lines;
+  for (int64_t line = 0; line < lines; line++) {
+    const int64_t cell = (line / inner * space->extent[a] +
+                          (side == DGOBST_LOWER ? 0 : space->extent[a] - space->n)) *
+                             inner +
+                         line % inner;
+    const bool enters =
+        side == DGOBST_LOWER ? velocity[cell] > 0 : velocity[cell + (space->n - 1) * inner] < 0;
+    mixed[line] = enters ? data[line] : 0;
+    for (int b = 0; !enters && b < space->n; b++)
+      mixed[line] += trace[b] * step->input[cell + b * inner];
+  }
+  return mixed;
+}
+
 /* The term -max(c, 0) D-u (upwind is the lower side) or -min(c, 0) D+u of one axis. */
 static dgi_term upwind_term(const dgobst_transport *transport, const stage *step, int a,
                             dgobst_side upwind, dgi_sweep *sweep) {
@@ -129,10 +157,8 @@ static dgi_term upwind_term(const dgobst_transport *transport, const stage *step
   *sweep = dgi_derivative_stencil(space, a, upwind, factor);
   sweep->averages = dgi_velocity_varies(&transport->velocity[DGOBST_RK3]);
   dgi_term term = {.sweep = sweep, .source.values = step->input};
-  if (feeds_this_rank(transport, a, upwind)) {
-    const double *samples = transport->inflow_samples[a][upwind].data;
-    term.source.sides[upwind] = samples + step->number * (space->size / space->extent[a]);
-  }
+  if (feeds_this_rank(transport, a, upwind))
+    term.source.sides[upwind] = stage_inflow(transport, step, a, upwind);
   if (axis->edges)
     dgi_finish_add(&term.finish, (dgi_op){.kind = DGI_OP_TIMES_PROFILE,
                                           .values = transport->inverse_widths[a].data});

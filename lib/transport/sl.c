@@ -103,8 +103,8 @@ static dgobst_status trace_feet(dgobst_transport *transport, dgi_workspace *work
     trace.averages = false;
     /* A cell a substep keeps the fourth-order paths below the error of degree 2; higher degrees
      * need shorter ones. */
-    trace.substeps =
-        (int64_t)fmax(ceil(ldexp(cells, (int)dgi_clamp(transport->space->n - 3, 0, 3))), 1);
+    static const double substeps_per_cell[DGI_MAX_NODES] = {1, 1, 1, 2, 4, 16, 32, 32};
+    trace.substeps = (int64_t)fmax(ceil(cells * substeps_per_cell[transport->space->n - 1]), 1);
     for (int side = 0; side < 2; side++) trace.extends[side] = transport->inflow[a][side] != NULL;
     dgi_term term = {.sweep = &trace, .source.values = component->nodes};
     const bool rehearsal = workspace->rehearsal;

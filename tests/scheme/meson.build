@@ -1,2 +1,4 @@
 unit_tests += [
+  'scheme/advance',
+  'scheme/compose',
 ]
