@@ -160,7 +160,8 @@ static unsigned middle_axes(const dgi_velocity *velocity, int dim, unsigned movi
       saving += component->nodes ? 16 : component->lines ? 4 : 3;
       if (component->depends & set & ~DGOBST_AXIS(a)) saving = -1;
     }
-    if (saving > best_saving) {
+    /* Of equals, the last axis is the dearest, and then the first, whose sweeps fuse with none. */
+    if (saving > best_saving || (saving == best_saving && !(best & DGOBST_AXIS(dim - 1)))) {
       best = set;
       best_saving = saving;
     }
