@@ -55,8 +55,9 @@ DGOBST_API dgobst_status dgobst_hjb_create(dgobst_space *space, dgobst_controlle
                                            dgobst_function *target, dgobst_hjb **hjb);
 
 /** Creates the forward problem u_t + F |grad u| = 0, whose front leaves the set @p start at the
- * normal @p speed F(t, x). Its controls are the unit ball of dgobst_controls_create_ball() with
- * this many @p directions; 0 takes 2, 64, 256, 1024, 2048 or 4096, by dimension. A solve that meets
+ * normal @p speed F(t, x). Its controls are a ball of dgobst_controls_create_ball() with
+ * this many @p directions; 0 takes 2, 64, 256, 1024, 2048 or 4096, by dimension. Its radius is just
+ * above 1, so that the speed averaged over all normals is F. A solve that meets
  * a negative speed fails with #DGOBST_ERROR_ARGUMENT. Setting a front's controls, disturbances or
  * minimiser gives #DGOBST_ERROR_UNSUPPORTED. */
 DGOBST_API dgobst_status dgobst_hjb_create_front(dgobst_space *space, dgobst_function *speed,
@@ -108,11 +109,12 @@ DGOBST_API dgobst_status dgobst_hjb_set_shear(dgobst_hjb *hjb, unsigned axes);
 
 /** With @p enabled not 0, the default, a game without running cost is probed at thousands of seeded
  * states for the form f1(t, x, a) + f2(t, x, b). If it has it, the players move in turn, which
- * takes |A| + |B| transports in place of |A| |B| and adds an error of first order in the step. Turn
- * it off if the players interact only in a region too small for the probes to meet. */
+ * takes |A| + 2 |B| - 2 transports in place of |A| |B|, at the price of Strang's splitting error.
+ * Turn it off if the players interact only in a region too small for the probes to meet. */
 DGOBST_API dgobst_status dgobst_hjb_set_separation(dgobst_hjb *hjb, int enabled);
 
-/** Turns dgobst_transport_set_clip() on, the default, or off. Only a smooth value does without. */
+/** Turns dgobst_transport_set_clip() on, the default, or off. Only a smooth value does without.
+ * With the clip, a node at an extremum of the target starts from the true extreme value nearby. */
 DGOBST_API dgobst_status dgobst_hjb_set_clip(dgobst_hjb *hjb, int enabled);
 
 /** Turns dgobst_transport_set_caching() on for every control, or off, the default. It speeds up
@@ -147,10 +149,12 @@ DGOBST_API dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon,
                                           dgobst_solution **solution);
 
 /** Creates the step that dgobst_hjb_solve() repeats, for a loop or a composition of your own. Its
- * time runs up from 0 in either direction: backward it is the horizon less t. Start from the larger
- * of the target and -obstacle. Unless NULL, @p dt receives the step that a solve would take.
- * #DGOBST_ERROR_UNSUPPORTED for a forward tube that is not steady, which needs a second field. */
-DGOBST_API dgobst_status dgobst_hjb_create_scheme(dgobst_hjb *hjb, double horizon, double *dt,
+ * time runs up from 0 in either direction: backward it is the horizon less t. Unless NULL, @p
+ * initial and @p dt receive the value that a solve would start from and the step that it would
+ * take. #DGOBST_ERROR_UNSUPPORTED for a forward tube that is not steady, which needs a second
+ * field. */
+DGOBST_API dgobst_status dgobst_hjb_create_scheme(dgobst_hjb *hjb, double horizon,
+                                                  dgobst_field *initial, double *dt,
                                                   dgobst_scheme **scheme);
 
 /** Propagates a front from the set @p start at the normal @p speed, around an @p obstacle that may

@@ -6,17 +6,23 @@
 #include "field/field.h"
 #include "hjb/solution.h"
 #include "mesh/collective.h"
-
-static const double NOT_YET = -1;
+#include <float.h>
 
 void dgi_arrival_start(const dgobst_space *space, const double *initial, double *arrival) {
-  for (int64_t i = 0; i < space->size; i++) arrival[i] = initial[i] <= 0 ? 0 : NOT_YET;
+  for (int64_t i = 0; i < space->size; i++) arrival[i] = initial[i] <= 0 ? 0 : -DBL_MIN;
 }
 
+/* The value stops falling at the floor of the target or of an obstacle. If that happens within the
+ * step that crosses zero, the step before has the better slope. So a node that is not reached yet
+ * keeps its latest fall, negated, and the steeper of the two is used. */
 void dgi_arrival_record(int64_t first, int64_t end, double s, double dt, const double *before,
                         const double *after, double *arrival) {
-  for (int64_t i = first; i < end; i++)
-    if (after[i] <= 0 && arrival[i] < 0) arrival[i] = s + dt * before[i] / (before[i] - after[i]);
+  for (int64_t i = first; i < end; i++) {
+    if (arrival[i] >= 0) continue;
+    const double fall = before[i] - after[i];
+    arrival[i] =
+        after[i] > 0 ? -dgi_fmax(fall, DBL_MIN) : s + dt * before[i] / dgi_fmax(fall, -arrival[i]);
+  }
 }
 
 /* The two nodes around a coordinate, as indices into this rank's block, and their weights. */
@@ -25,22 +31,13 @@ typedef struct {
   double weight[2];
 } bracket;
 
-/* The coordinate of a node numbered over the whole axis, which continues past a periodic end. */
-static double unwrapped_node(const dgobst_space *space, const dgi_axis *axis, int64_t node) {
-  const int64_t nodes = axis->cells * space->n;
-  const int64_t wrapped = dgi_modulo(node, nodes);
-  const double periods = (double)(node - wrapped) / (double)nodes;
-  return dgi_cell_point(axis, wrapped / space->n, space->basis.nodes[wrapped % space->n]) +
-         periods * (axis->upper - axis->lower);
-}
-
 static bracket find_bracket(const dgobst_space *space, const dgi_axis *axis, double x) {
   const int64_t nodes = axis->cells * space->n;
   x = dgi_axis_wrap(axis, x);
   int64_t above = dgi_axis_find(axis, x) * space->n;
-  for (int i = 0; i < space->n && unwrapped_node(space, axis, above) <= x; i++) above++;
-  const double left = unwrapped_node(space, axis, above - 1);
-  const double share = (x - left) / (unwrapped_node(space, axis, above) - left);
+  for (int i = 0; i < space->n && dgi_unwrapped_node(space, axis, above) <= x; i++) above++;
+  const double left = dgi_unwrapped_node(space, axis, above - 1);
+  const double share = (x - left) / (dgi_unwrapped_node(space, axis, above) - left);
   bracket found = {.weight = {1 - share, share}};
   for (int side = 0; side < 2; side++) {
     const int64_t node = above - 1 + side;

@@ -2,6 +2,7 @@
  * function here that returns a status is collective. */
 #include "base/error.h"
 #include "base/memory.h"
+#include "field/field.h"
 #include "function/function.h"
 #include "hjb/terms.h"
 #include "mesh/collective.h"
@@ -34,7 +35,7 @@ static dgobst_status configure(const builder *build, dgi_term term, dgi_pair pai
   DGI_TRY(dgobst_transport_set_clip(transport, problem->clip));
   DGI_TRY(dgobst_transport_set_caching(transport, problem->caching));
   DGI_TRY(dgobst_transport_set_shear(transport, problem->shear));
-  /* Of the two turns in a separated step, only the control's discounts. */
+  /* Of the turns in a separated step, only the control's discounts. */
   if (term == DGI_VELOCITY) DGI_TRY(dgobst_transport_set_discount(transport, problem->discount));
   if (!problem->cost) return DGOBST_OK;
   dgobst_function *source = NULL;
@@ -87,7 +88,7 @@ static dgobst_status full_motion(const builder *build, dgi_pair pair, dgobst_sch
 static dgobst_status disturbance_motion(const builder *build, dgi_pair pair, dgobst_scheme **part) {
   if (pair.b == dgi_central_pair(build->problem).b)
     return dgobst_scheme_create_identity(build->problem->space, part);
-  return transport_step(build, DGI_VELOCITY_CHANGE, pair, part);
+  return transport_step(build, DGI_HALF_CHANGE, pair, part);
 }
 
 static dgobst_status answered_motion(const builder *build, dgi_pair pair, dgobst_scheme **part) {
@@ -110,11 +111,17 @@ static dgobst_status play(const builder *build, dgobst_scheme **scheme) {
   const dgi_pair central = dgi_central_pair(build->problem);
   if (!build->problem->separated)
     return best_choice(build, DGOBST_CONTROL, central, answered_motion, scheme);
-  /* The recursion runs against the order of play, so the answer is applied first. */
+  /* Strang's splitting: the disturbance has half a turn on each side of the control's. */
+  dgobst_scheme *half = NULL;
   dgobst_scheme *control = NULL;
-  DGI_TRY(best_choice(build, DGOBST_DISTURBANCE, central, disturbance_motion, scheme));
-  DGI_TRY(best_choice(build, DGOBST_CONTROL, central, full_motion, &control));
-  return join(dgobst_scheme_create_sequence, scheme, control);
+  dgobst_status status = best_choice(build, DGOBST_DISTURBANCE, central, disturbance_motion, &half);
+  if (status == DGOBST_OK)
+    status = best_choice(build, DGOBST_CONTROL, central, full_motion, &control);
+  if (status == DGOBST_OK)
+    status = dgobst_scheme_create_sequence(3, (dgobst_scheme *[]){half, control, half}, scheme);
+  dgobst_scheme_release(control);
+  dgobst_scheme_release(half);
+  return status;
 }
 
 /* Appends the obstacle step, under the value of stopping if `may_stop`. */
@@ -170,7 +177,9 @@ dgobst_status dgi_hjb_compose(dgobst_hjb *problem, dgobst_scheme **scheme) {
   return status;
 }
 
-static dgobst_status check_single_field(const dgobst_hjb *hjb, dgobst_scheme **scheme) {
+static dgobst_status check_single_field(const dgobst_hjb *hjb, const dgobst_field *initial,
+                                        dgobst_scheme **scheme) {
+  if (initial) DGI_TRY(dgi_check_field("initial", initial, hjb->space));
   DGI_REQUIRE(scheme);
   if (!dgi_hjb_needs_union(hjb)) return DGOBST_OK;
   return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
@@ -178,13 +187,17 @@ static dgobst_status check_single_field(const dgobst_hjb *hjb, dgobst_scheme **s
                   "DGOBST_REACH_SET and keep its minimum over the steps");
 }
 
-dgobst_status dgobst_hjb_create_scheme(dgobst_hjb *hjb, double horizon, double *dt,
-                                       dgobst_scheme **scheme) {
+dgobst_status dgobst_hjb_create_scheme(dgobst_hjb *hjb, double horizon, dgobst_field *initial,
+                                       double *dt, dgobst_scheme **scheme) {
   DGI_REQUIRE(hjb);
-  DGI_TRY(dgi_agree(hjb->space->mesh, check_single_field(hjb, scheme)));
+  DGI_TRY(dgi_agree(hjb->space->mesh, check_single_field(hjb, initial, scheme)));
   dgobst_hjb *problem = NULL;
   DGI_TRY(dgi_hjb_freeze(hjb, horizon, &problem));
-  const dgobst_status status = dgi_hjb_compose(problem, scheme);
+  dgobst_scheme *created = NULL;
+  dgobst_status status = dgi_hjb_compose(problem, &created);
+  if (status == DGOBST_OK && initial) status = dgi_hjb_initial_value(problem, initial);
+  if (status == DGOBST_OK) *scheme = dgobst_scheme_retain(created);
+  dgobst_scheme_release(created);
   if (status == DGOBST_OK && dt) *dt = dgi_hjb_dt(problem);
   dgobst_hjb_release(problem);
   return status;

@@ -1,5 +1,6 @@
 #include "hjb/controls.h"
 
+#include "base/arithmetic.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include <string.h>
@@ -158,6 +159,23 @@ dgobst_status dgobst_controls_create_ball(int dim, const double *center, double 
     }
   }
   return finish(set, controls);
+}
+
+double dgi_mean_reach(const dgobst_controls *set) {
+  enum { NORMALS = 1024 };
+  double sum = 0;
+  for (int64_t trial = 0; trial < NORMALS; trial++) {
+    double normal[DGOBST_MAX_CONTROL_DIM];
+    scattered_direction(set->dim, set->count + trial, normal); /* past those that a ball uses */
+    double reach = -INFINITY;
+    for (int64_t i = 0; i < set->count; i++) {
+      double projection = 0;
+      for (int c = 0; c < set->dim; c++) projection += dgi_choice(set, i)[c] * normal[c];
+      reach = dgi_fmax(reach, projection);
+    }
+    sum += reach;
+  }
+  return sum / NORMALS;
 }
 
 dgobst_controls *dgobst_controls_retain(dgobst_controls *controls) {

@@ -22,4 +22,7 @@ static inline const double *dgi_choice(const dgobst_controls *set, int64_t index
   return set ? set->values + index * set->dim : NULL;
 }
 
+/* The largest projection of a control on a unit vector, averaged over the unit vectors. */
+double dgi_mean_reach(const dgobst_controls *set);
+
 #endif

@@ -3,6 +3,7 @@ core_sources += files(
   'compose.c',
   'contour.c',
   'controls.c',
+  'initial.c',
   'policy.c',
   'probe.c',
   'problem.c',

@@ -98,8 +98,13 @@ static dgobst_status describe_front(dgobst_hjb *settings, int64_t directions, dg
   DGI_TRY(dgi_check_function("start", settings->target, dim, 1));
   DGI_REQUIRE(hjb);
   settings->direction = DGOBST_FORWARD;
-  return dgobst_controls_create_ball(
-      dim, NULL, 1, directions ? directions : usual_directions[dim - 1], 1, &settings->controls);
+  if (directions == 0) directions = usual_directions[dim - 1];
+  /* Between its directions a sampled ball falls short, which would slow the whole front down. */
+  dgobst_controls *unit = NULL;
+  DGI_TRY(dgobst_controls_create_ball(dim, NULL, 1, directions, 1, &unit));
+  const double radius = 1 / dgi_mean_reach(unit);
+  dgobst_controls_release(unit);
+  return dgobst_controls_create_ball(dim, NULL, radius, directions, 1, &settings->controls);
 }
 
 dgobst_status dgobst_hjb_create_front(dgobst_space *space, dgobst_function *speed,

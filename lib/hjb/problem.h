@@ -5,6 +5,7 @@
 #ifndef DGI_PROBLEM_H
 #define DGI_PROBLEM_H
 
+#include "base/arithmetic.h"
 #include "hjb/controls.h"
 #include "space/space.h"
 #include <dgobst/hjb.h>
@@ -52,6 +53,9 @@ dgobst_status dgi_hjb_freeze(dgobst_hjb *hjb, double horizon, dgobst_hjb **froze
 /* Sets `steps` and `separated` from samples of the dynamics. Collective. */
 dgobst_status dgi_hjb_probe(dgobst_hjb *problem);
 
+/* Sets a field of a frozen problem's space to the value at s = 0. Collective. */
+dgobst_status dgi_hjb_initial_value(dgobst_hjb *problem, dgobst_field *u);
+
 /* The scheme of a frozen problem. Collective. */
 dgobst_status dgi_hjb_compose(dgobst_hjb *problem, dgobst_scheme **scheme);
 
@@ -91,6 +95,16 @@ static inline double dgi_hjb_dt(const dgobst_hjb *problem) {
 static inline double dgi_hjb_other_clock(const dgobst_hjb *problem, double time) {
   const double other = problem->direction == DGOBST_FORWARD ? time : problem->horizon - time;
   return other < 0 ? 0 : other > problem->horizon ? problem->horizon : other;
+}
+
+/* The coordinate of a node numbered over the whole axis, which continues past a periodic end. */
+static inline double dgi_unwrapped_node(const dgobst_space *space, const dgi_axis *axis,
+                                        int64_t node) {
+  const int64_t nodes = axis->cells * space->n;
+  const int64_t wrapped = dgi_modulo(node, nodes);
+  const double periods = (double)(node - wrapped) / (double)nodes;
+  return dgi_cell_point(axis, wrapped / space->n, space->basis.nodes[wrapped % space->n]) +
+         periods * (axis->upper - axis->lower);
 }
 
 #endif

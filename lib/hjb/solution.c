@@ -39,8 +39,8 @@ int64_t dgobst_solution_transports(const dgobst_solution *solution) {
   if (!solution) return 0;
   const int64_t controls = dgi_choices(solution->problem->controls);
   const int64_t disturbances = dgi_choices(solution->problem->disturbances);
-  /* The central disturbance of a separated game moves nothing. */
-  return solution->problem->separated ? controls + disturbances - 1 : controls * disturbances;
+  /* The central disturbance of a separated game moves nothing; the others move twice. */
+  return solution->problem->separated ? controls + 2 * (disturbances - 1) : controls * disturbances;
 }
 
 int dgobst_solution_converged(const dgobst_solution *solution) {

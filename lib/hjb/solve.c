@@ -7,7 +7,6 @@
 #include "base/parallel.h"
 #include "field/field.h"
 #include "hjb/solution.h"
-#include "hjb/terms.h"
 #include "mesh/collective.h"
 
 enum { NODES_PER_TASK = 4096 };
@@ -37,22 +36,11 @@ static dgobst_status allocate_records(dgobst_solution *solution) {
   return DGOBST_OK;
 }
 
-/* Interpolation, unlike a projection, starts the value without overshoots at its kinks. */
-static dgobst_status set_initial_value(dgobst_solution *solution) {
-  dgobst_hjb *problem = solution->problem;
-  dgobst_function *initial = NULL;
-  dgobst_status status = dgi_agree(
-      problem->space->mesh, dgi_term_create(problem, DGI_STOP_VALUE, (dgi_pair){0}, &initial));
-  if (status == DGOBST_OK) status = dgobst_field_interpolate(solution->latest, initial, 0);
-  dgobst_function_release(initial);
-  return status;
-}
-
 static dgobst_status begin(run *r) {
   dgobst_solution *solution = r->solution;
   dgobst_space *space = solution->problem->space;
   DGI_TRY(dgobst_field_create(space, &solution->latest));
-  DGI_TRY(set_initial_value(solution));
+  DGI_TRY(dgi_hjb_initial_value(solution->problem, solution->latest));
   DGI_TRY(dgobst_field_create(space, &r->earlier));
   DGI_TRY(dgi_agree(space->mesh, allocate_records(solution)));
   for (int i = 0; i < solution->capacity; i++)

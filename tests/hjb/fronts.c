@@ -78,8 +78,36 @@ static void a_plane_front_in_every_dimension_and_degree(void **state) {
                                             axes, 0, &mesh));
     dgobst_hjb *hjb = front(space_on(mesh, degree), constant(dim, 2), (int64_t)2 * dim,
                             scalar(dim, half_space, NULL, DGOBST_STEADY));
-    assert_near(arrival_at(solve(hjb, 0.5), 0.2, 0.3), 0.35, degree ? 2e-3 : 0.05);
+    assert_ok(dgobst_hjb_set_history(hjb, 4));
+    const dgobst_solution *solution = solve(hjb, 0.5);
+    double heading[DGOBST_MAX_DIM] = {1};
+    if (dim > 1)
+      assert_ok(dgobst_solution_control(solution, 0, (double[DGOBST_MAX_DIM]){0.2}, heading, NULL));
+    assert_near(arrival_at(solution, 0.2, 0.3) * heading[0], 0.35, degree ? 2e-3 : 0.05);
   }
+}
+
+/* Cauchy's formula: a convex front's perimeter grows by 2 pi times its mean normal speed. */
+static void few_directions_keep_the_mean_speed(void **state) {
+  (void)state;
+  dgobst_hjb *hjb = front(cube(2, 2, 30, 2, 0), constant(2, 1), 6, ball(2, 0, 0, 0.5));
+  dgobst_contour *contour = NULL;
+  assert_ok(dgobst_contour_create(dgobst_solution_value(solve(hjb, 1)), 0, 0, 1, NULL, &contour));
+  const double *p = dgobst_contour_points(keep_contour(contour), 0);
+  double perimeter = 0;
+  for (int64_t i = 1; i < dgobst_contour_count(contour, 0); i++, p += 2)
+    perimeter += hypot(p[2] - p[0], p[3] - p[1]);
+  assert_near(perimeter / (2 * M_PI), 0.5 + 1, 0.005);
+}
+
+/* The value hits its floor of -0.05 within the step that brings it below 0. */
+static void a_start_smaller_than_a_step(void **state) {
+  (void)state;
+  dgobst_hjb *hjb = front(cube(1, 2, 200, 2, 0), constant(1, 1), 0, ball(1, 0, 0, 0.05));
+  assert_ok(dgobst_hjb_set_step(hjb, 0.08));
+  const dgobst_solution *solution = solve(hjb, 1.6);
+  for (int i = 0; i < 20; i++)
+    assert_near(arrival_at(solution, 1 + 0.01 * i, 0), 0.95 + 0.01 * i, 1e-3);
 }
 
 static void arrival_wraps_round_a_periodic_axis(void **state) {
@@ -123,6 +151,8 @@ int main(void) {
                                      hjb_test(speed_that_varies_in_space),
                                      hjb_test(speed_and_obstacle_that_vary_in_time),
                                      hjb_test(a_plane_front_in_every_dimension_and_degree),
+                                     hjb_test(few_directions_keep_the_mean_speed),
+                                     hjb_test(a_start_smaller_than_a_step),
                                      hjb_test(arrival_wraps_round_a_periodic_axis),
                                      hjb_test(bad_queries_are_refused)};
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,5 @@
 unit_tests += [
+  'hjb/accuracy_slow',
   'hjb/controls',
   'hjb/fronts',
   'hjb/levelset',

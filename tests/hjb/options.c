@@ -78,7 +78,7 @@ static void forward_tube_is_the_union_of_the_sets(void **state) {
   assert_near(value_at(tube, -1, 0), 0.75, 1e-3);
   assert_near(arrival_at(tube, 1, 0), 0.5, 1e-3);
   dgobst_scheme *scheme = NULL;
-  assert_status(dgobst_hjb_create_scheme(hjb, 2, NULL, &scheme), DGOBST_ERROR_UNSUPPORTED,
+  assert_status(dgobst_hjb_create_scheme(hjb, 2, NULL, NULL, &scheme), DGOBST_ERROR_UNSUPPORTED,
                 "forward tube");
 }
 
@@ -104,7 +104,7 @@ static void either_player_minimises(void **state) {
     assert_ok(dgobst_hjb_set_minimizer(hjb, DGOBST_DISTURBANCE));
     const dgobst_solution *solution = solve(hjb, 1);
     assert_near(value_at(solution, 0, 0), 1 - 0.25, 1e-9);
-    assert_int_equal(dgobst_solution_transports(solution), separation ? 6 : 12);
+    assert_int_equal(dgobst_solution_transports(solution), separation ? 8 : 12);
   }
 }
 
@@ -119,7 +119,7 @@ static void players_that_interact_anywhere_are_not_separated(void **state) {
   assert_int_equal(dgobst_solution_transports(solve(game(matching_in_a_patch, DGOBST_STEADY), 0.1)),
                    12);
   assert_int_equal(dgobst_solution_transports(solve(game(matching_late, 0), 1)), 12);
-  assert_int_equal(dgobst_solution_transports(solve(game(matching_late, 0), 0.5)), 6);
+  assert_int_equal(dgobst_solution_transports(solve(game(matching_late, 0), 0.5)), 8);
 }
 
 CONTROLLED(position, 1, x[0])
@@ -177,6 +177,25 @@ static void the_clip_stops_undershoots(void **state) {
   assert_near(value_at(solve(hjb, 1), -0.3, 0), 0, 1e-14);
   assert_ok(dgobst_hjb_set_clip(hjb, 0));
   assert_at_most(value_at(solve(hjb, 1), -0.3, 0), -0.01);
+}
+
+SCALAR(cone, hypot(x[0] - 0.013, x[1] + 0.4))
+CONTROLLED(gliding, 2, a[0], 0)
+
+/* No node is at the tip, which either player must still find. */
+static void extrema_between_nodes_are_kept(void **state) {
+  (void)state;
+  dgobst_space *space = cube(2, 1, 5, 2, DGOBST_AXIS(0));
+  dgobst_function *tip = scalar(2, cone, NULL, DGOBST_STEADY);
+  dgobst_function *peak = NULL;
+  assert_ok(dgobst_function_create_complement(tip, &peak));
+  keep_function(peak);
+  for (dgobst_player player = DGOBST_CONTROL; player <= DGOBST_DISTURBANCE; player++) {
+    dgobst_hjb *hjb = problem(space, gliding, DGOBST_STEADY, player == DGOBST_CONTROL ? tip : peak,
+                              interval(-1, 1, 5));
+    assert_ok(dgobst_hjb_set_minimizer(hjb, player));
+    assert_near(value_at(solve(hjb, 4), 0.7, -0.4), 0, 1e-3);
+  }
 }
 
 static void steps_follow_the_fastest_state_or_the_caller(void **state) {
@@ -302,6 +321,7 @@ int main(void) {
                                      hjb_test(running_cost_and_discount),
                                      hjb_test(regulator_reaches_its_steady_state),
                                      hjb_test(the_clip_stops_undershoots),
+                                     hjb_test(extrema_between_nodes_are_kept),
                                      hjb_test(steps_follow_the_fastest_state_or_the_caller),
                                      hjb_test(declared_shears_save_samples_and_change_nothing),
                                      hjb_test(pendulum_with_friction_is_no_shear),

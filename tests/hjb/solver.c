@@ -90,8 +90,8 @@ static void the_bare_scheme_gives_the_same_value(void **state) {
   dgobst_scheme *scheme = NULL;
   double dt = 0;
   double s = 0;
-  assert_ok(dgobst_hjb_create_scheme(hjb, 2.3, &dt, &scheme));
-  dgobst_field *u = interpolant(dgobst_hjb_space(hjb), ball(1, 0, 0, 1));
+  dgobst_field *u = interpolant(dgobst_hjb_space(hjb), constant(1, 0));
+  assert_ok(dgobst_hjb_create_scheme(hjb, 2.3, u, &dt, &scheme));
   assert_ok(dgobst_scheme_advance(scheme, u, &s, 2.3, dt));
   dgobst_scheme_release(scheme);
   assert_near(dt, 2.3 / 12, 1e-15);
