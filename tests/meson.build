@@ -38,6 +38,9 @@ subdir('mpi')
 subdir('robustness')
 subdir('embed')
 subdir('docs')
+if wants_examples
+  subdir('bench')
+endif
 
 foreach path : unit_tests
   test(

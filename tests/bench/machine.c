@@ -1,0 +1,150 @@
+#include "machine.h"
+
+#include "support/run.h"
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
+#if defined(__AVX512F__)
+typedef double vec __attribute__((vector_size(64)));
+#define vec_max _mm512_max_pd
+#elif defined(__AVX__)
+typedef double vec __attribute__((vector_size(32)));
+#define vec_max _mm256_max_pd
+#else
+typedef double vec __attribute__((vector_size(16)));
+static vec vec_max(vec a, vec b) { return (vec){fmax(a[0], b[0]), fmax(a[1], b[1])}; }
+#endif
+
+enum { LANES = sizeof(vec) / sizeof(double) };
+
+double best_time(void (*work)(void *), void *argument, double budget) {
+  const double end = wall_seconds() + budget;
+  double best = INFINITY;
+  for (int run = 0; run < 3 || wall_seconds() < end; run++) {
+    const double start = wall_seconds();
+    work(argument);
+    best = fmin(best, wall_seconds() - start);
+  }
+  return best;
+}
+
+enum { CHAINS = 12, ROUNDS = 200000 };
+
+static void multiply_and_add(void *argument) {
+  vec *state = argument;
+  vec chains[CHAINS];
+  memcpy(chains, state, sizeof chains);
+  for (int round = 0; round < ROUNDS; round++) {
+#pragma GCC unroll 12
+    for (int i = 0; i < CHAINS; i++) chains[i] = chains[i] * 0.999 + 0.001;
+  }
+  memcpy(state, chains, sizeof chains);
+}
+
+double peak_flops(void) {
+  static vec state[CHAINS];
+  for (int i = 0; i < CHAINS; i++) state[i] = (vec){0} + (double)i;
+  return 2. * LANES * CHAINS * ROUNDS / best_time(multiply_and_add, state, 0.2);
+}
+
+typedef struct {
+  double *u, *next, *g;
+  int64_t nodes, steps;
+  int width, n;
+  double blocks[4][3][3];
+} arrays;
+
+/* With huge pages, as the library's fields have. */
+static arrays create_arrays(int64_t nodes) {
+  enum { HUGE_PAGE = 2 << 20, MARGIN = 37 * LANES };
+  const size_t length = (size_t)nodes / LANES * LANES + MARGIN;
+  const size_t bytes = (3 * length * sizeof(double) / HUGE_PAGE + 1) * HUGE_PAGE;
+  double *storage = aligned_alloc(HUGE_PAGE, bytes);
+  if (!storage) die("no room for %zu bytes", bytes);
+  (void)madvise(storage, bytes, MADV_HUGEPAGE);
+  for (size_t i = 0; i < 3 * length; i++) storage[i] = 1;
+  arrays a = {.u = storage + length,
+              .next = storage + 2 * length,
+              .g = storage,
+              .nodes = nodes,
+              .steps = 1 + 10000000 / nodes,
+              .n = 3};
+  for (int i = 0; i < 36; i++) a.blocks[i / 9][i / 3 % 3][i % 3] = 1. / (20 + i);
+  return a;
+}
+
+static void swap_fields(arrays *a) {
+  double *former = a->u;
+  a->u = a->next;
+  a->next = former;
+}
+
+static double rate_of(void (*work)(void *), arrays a) {
+  const double rate = (double)(a.nodes * a.steps) / best_time(work, &a, 0.2);
+  free(a.g);
+  return rate;
+}
+
+static void stream(void *argument) {
+  arrays *a = argument;
+  for (int64_t step = 0; step < a->steps; step++, swap_fields(a)) {
+    const vec *u = (const vec *)a->u;
+    const vec *g = (const vec *)a->g;
+    vec *next = (vec *)a->next;
+    for (int64_t i = 0, end = a->nodes / LANES; i < end; i++) next[i] = vec_max(u[i], g[i]);
+  }
+}
+
+double streaming_rate(int64_t nodes) { return rate_of(stream, create_arrays(nodes)); }
+
+enum { LINE_NODES = 3 * 10240 };
+
+static inline void bare_step(int width, const arrays *a, const vec *restrict u,
+                             const vec *restrict g, vec *restrict next) {
+  for (int i = 0; i < LINE_NODES / LANES; i += 3) {
+    vec sums[3] = {{0}};
+#pragma GCC unroll 12
+    for (int k = 0; k < 3 * width; k++)
+      for (int row = 0; row < 3; row++) sums[row] += a->blocks[k / 3][row][k % 3] * u[i + k];
+    for (int row = 0; row < 3; row++) next[i + row] = vec_max(sums[row], g[i + row]);
+  }
+}
+
+static void bare_steps(void *argument) {
+  arrays a = *(arrays *)argument;
+  for (int64_t step = 0; step < a.steps; step++, swap_fields(&a)) {
+    if (a.width == 2)
+      bare_step(2, &a, (const vec *)a.u, (const vec *)a.g, (vec *)a.next);
+    else
+      bare_step(4, &a, (const vec *)a.u, (const vec *)a.g, (vec *)a.next);
+  }
+}
+
+static void plain_steps(void *argument) {
+  arrays *a = argument;
+  for (int64_t step = 0; step < a->steps; step++, swap_fields(a)) {
+    for (int64_t first = 0; first < a->nodes; first += a->n) {
+      for (int row = 0; row < a->n; row++) {
+        double sum = 0;
+        for (int64_t w = 0; w < a->width; w++)
+          for (int b = 0; b < a->n; b++) sum += a->blocks[w][row][b] * a->u[first + w * a->n + b];
+        a->next[first + row] = sum > a->g[first + row] ? sum : a->g[first + row];
+      }
+    }
+  }
+}
+
+static double line_rate(void (*work)(void *), int width) {
+  arrays a = create_arrays(LINE_NODES);
+  a.width = width;
+  return rate_of(work, a);
+}
+
+double bare_line_rate(int width) { return line_rate(bare_steps, width); }
+
+double plain_line_rate(int width) { return line_rate(plain_steps, width); }
