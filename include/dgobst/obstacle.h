@@ -56,7 +56,9 @@ DGOBST_API void dgobst_obstacle_release(dgobst_obstacle *obstacle);
 DGOBST_API dgobst_space *dgobst_obstacle_space(const dgobst_obstacle *obstacle);
 
 /** Chooses g~. The characteristics are those of @p transport, which may be NULL for
- * #DGOBST_POINTWISE. */
+ * #DGOBST_POINTWISE. Only its velocity counts: with a source or a discount, g~ is off by their
+ * effect over one step. On a distributed mesh X leaves the rank's block, so the obstacles and the
+ * velocity must be known on the whole box. */
 DGOBST_API dgobst_status dgobst_obstacle_set_sampling(dgobst_obstacle *obstacle,
                                                       dgobst_sampling sampling,
                                                       dgobst_transport *transport);

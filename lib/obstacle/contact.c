@@ -4,7 +4,6 @@
 #include "field/field.h"
 #include "mesh/collective.h"
 #include "obstacle/obstacle.h"
-#include "obstacle/sample.h"
 
 static double weighted_sum(const dgobst_space *space, int a, const double *values) {
   if (a == space->dim) return *values;

@@ -2,7 +2,6 @@
 #include "base/error.h"
 #include "base/parallel.h"
 #include "obstacle/obstacle.h"
-#include "obstacle/sample.h"
 
 unsigned dgi_obstacle_flags(const dgobst_obstacle *obstacle) {
   unsigned flags = DGOBST_STEADY | DGOBST_THREAD_SAFE;

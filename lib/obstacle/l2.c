@@ -158,7 +158,7 @@ static void forget_samples(const dgi_l2_form *form) {
 }
 
 static dgobst_status reserve_threads(dgi_l2_form *form) {
-  const int64_t samples = is_steady(form) ? form->space->size : form->cells * form->points;
+  const int64_t samples = form->cells * form->points;
   const int threads = (int)dgi_min(dgi_obstacle_threads(form->obstacle, samples),
                                    dgi_divide_up(form->cells, form->task_cells));
   if (form->scratch && threads == form->threads) return DGOBST_OK;
@@ -390,8 +390,12 @@ dgobst_status dgi_l2_run(dgi_l2_form *form, const double *in, double *out) {
   DGI_TRY(reserve_threads(form));
   form->in = in;
   form->out = out;
-  return dgi_parallel_for(form->threads, dgi_divide_up(form->cells, form->task_cells), run_task,
-                          form);
+  /* A step against a steady obstacle costs far less than sampling it. */
+  const int worthwhile = in && is_steady(form)
+                             ? dgi_threads_for(form->space->mesh->context, 8 * form->space->size)
+                             : form->threads;
+  return dgi_parallel_for((int)dgi_min(form->threads, worthwhile),
+                          dgi_divide_up(form->cells, form->task_cells), run_task, form);
 }
 
 dgobst_status dgi_l2_prepare(dgi_l2_form *form) {

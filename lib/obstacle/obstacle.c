@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "mesh/collective.h"
 #include "obstacle/l2.h"
-#include "obstacle/sample.h"
 
 static void drop_derived(dgobst_obstacle *obstacle) {
   dgi_free(obstacle->rules.peaks.items);

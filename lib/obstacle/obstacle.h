@@ -3,6 +3,7 @@
 #define DGI_OBSTACLE_H
 
 #include "obstacle/path.h"
+#include "obstacle/sample.h"
 
 /* A caller's own g~. */
 typedef struct {
@@ -48,8 +49,5 @@ dgobst_status dgi_sample_step(const dgobst_obstacle *obstacle, int count, const 
 
 /* Checks that `side` is known and has an obstacle. */
 dgobst_status dgi_check_obstacle_side(const dgobst_obstacle *obstacle, dgobst_side side);
-
-/* The sign that turns either side into a lower one. */
-static inline double dgi_side_sign(int side) { return side == DGOBST_LOWER ? 1 : -1; }
 
 #endif

@@ -82,17 +82,15 @@ static inline void dgi_narrow_range(double range[2], const double bounds[2]) {
   range[1] = dgi_fmax(dgi_fmin(bounds[1], range[1]), range[0]);
 }
 
-/* Wraps or clamps a point into the box. */
+/* Wraps or clamps a coordinate into its axis. */
+static inline double dgi_into_axis(const dgi_axis *axis, double x) {
+  if (x >= axis->lower && x < axis->upper) return x;
+  if (axis->periodic) return dgi_axis_wrap(axis, x);
+  return x < axis->lower ? axis->lower : axis->upper;
+}
+
 static inline void dgi_into_box(const dgobst_mesh *mesh, const double *x, double *inside) {
-  for (int a = 0; a < mesh->dim; a++) {
-    const dgi_axis *axis = &mesh->axes[a];
-    if (x[a] >= axis->lower && x[a] < axis->upper)
-      inside[a] = x[a];
-    else if (axis->periodic)
-      inside[a] = dgi_axis_wrap(axis, x[a]);
-    else
-      inside[a] = x[a] < axis->lower ? axis->lower : axis->upper;
-  }
+  for (int a = 0; a < mesh->dim; a++) inside[a] = dgi_into_axis(&mesh->axes[a], x[a]);
 }
 
 static inline double dgi_segment_coordinate(const dgi_path *path, int a, double parameter) {

@@ -7,6 +7,9 @@
 /* "the lower obstacle" or "the upper obstacle". */
 const char *dgi_obstacle_name(int side);
 
+/* The sign that turns either side into a lower one. */
+static inline double dgi_side_sign(int side) { return side == DGOBST_LOWER ? 1 : -1; }
+
 /* As dgi_evaluate with a time for each point. Neighbours with equal times share a call. */
 dgobst_status dgi_evaluate_at_times(const dgobst_function *function, const char *name, int count,
                                     const double *times, const double *x, double *values);

@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Three samples in a row. Heights are the lower obstacle, and the upper one negated. */
+/* Three samples in a row of a segment with this many intervals. */
 typedef struct {
-  double at[3];
-  double heights[2][3];
+  int64_t middle, intervals;
+  const double *bounds[3];
 } window;
 
 /* Sample 0 to intervals + 2. The two extra ones lie just inside the ends, so that a peak in the
@@ -24,27 +24,21 @@ static double sample_parameter(int64_t sample, int64_t intervals) {
 }
 
 /* Returns the time. */
-static double place_sample(const dgi_walk *walk, const dgi_path *path, double parameter,
-                           double *x) {
+static inline double place_sample(const dgi_walk *walk, const dgi_path *path, double parameter,
+                                  double *x) {
   const dgobst_mesh *mesh = walk->rules->mesh;
-  for (int a = 0; a < mesh->dim; a++) x[a] = dgi_segment_coordinate(path, a, parameter);
-  dgi_into_box(mesh, x, x);
+  for (int a = 0; a < mesh->dim; a++)
+    x[a] = dgi_into_axis(&mesh->axes[a], dgi_segment_coordinate(path, a, parameter));
   return dgi_walk_time(walk, path->from + parameter * path->span);
 }
 
-static void slide(window *samples, double parameter, const double bounds[2]) {
-  for (int i = 0; i < 2; i++) {
-    samples->at[i] = samples->at[i + 1];
-    for (int side = 0; side < 2; side++) samples->heights[side][i] = samples->heights[side][i + 1];
-  }
-  samples->at[2] = parameter;
-  samples->heights[0][2] = bounds[0];
-  samples->heights[1][2] = -bounds[1];
-}
-
-static bool brackets_peak(const double height[3]) {
-  return height[1] >= height[0] && height[1] >= height[2] &&
-         height[1] - dgi_fmin(height[0], height[2]) > 8 * DBL_EPSILON * fabs(height[1]);
+static inline bool brackets_peak(const double *const bounds[3], int side) {
+  const double sign = dgi_side_sign(side);
+  const double before = sign * bounds[0][side];
+  const double middle = sign * bounds[1][side];
+  const double after = sign * bounds[2][side];
+  return middle >= dgi_fmax(before, after) &&
+         middle - dgi_fmin(before, after) > 8 * DBL_EPSILON * fabs(middle);
 }
 
 /* Shrinks a bracket by parabolas, or by golden sections where those stall, as at a kink. */
@@ -53,8 +47,10 @@ static dgobst_status locate_peak(const dgi_walk *walk, const dgi_path *path, con
   static const double golden = 0.3819660112501051;
   double at[3];
   double height[3];
-  memcpy(at, samples->at, sizeof at);
-  memcpy(height, samples->heights[side], sizeof height);
+  for (int i = 0; i < 3; i++) {
+    at[i] = sample_parameter(samples->middle - 1 + i, samples->intervals);
+    height[i] = dgi_side_sign(side) * samples->bounds[i][side];
+  }
   const double tolerance = 1e-13 * dgi_fmax(fabs(height[1]), fabs(dgi_fmin(height[0], height[2])));
   double earlier_widths[2] = {INFINITY, INFINITY};
   for (int round = 0; round < 200 && at[2] - at[0] > 4 * DBL_EPSILON; round++) {
@@ -78,7 +74,7 @@ static dgobst_status locate_peak(const dgi_walk *walk, const dgi_path *path, con
     const double time = place_sample(walk, path, trial, x);
     DGI_TRY(
         dgi_evaluate(walk->rules->obstacles[side], dgi_obstacle_name(side), time, 1, x, &value));
-    if (side == DGOBST_UPPER) value = -value;
+    value *= dgi_side_sign(side);
     int replaced = move > 0 ? 2 : 0;
     if (value > height[1]) {
       at[2 - replaced] = at[1];
@@ -89,7 +85,7 @@ static dgobst_status locate_peak(const dgi_walk *walk, const dgi_path *path, con
     height[replaced] = value;
   }
   *peak = (dgi_peak){at[1], {-INFINITY, INFINITY}};
-  peak->bounds[side] = side == DGOBST_UPPER ? -height[1] : height[1];
+  peak->bounds[side] = dgi_side_sign(side) * height[1];
   return DGOBST_OK;
 }
 
@@ -101,12 +97,13 @@ static int by_place(const void *first, const void *second) {
 
 /* Narrows the range by the window's middle sample and the peaks around it, in their order. */
 static dgobst_status pass_middle(const dgi_walk *walk, dgi_path *path, const window *samples) {
-  dgi_peak events[3] = {{samples->at[1], {samples->heights[0][1], -samples->heights[1][1]}}};
+  dgi_peak events[3] = {{sample_parameter(samples->middle, samples->intervals),
+                         {samples->bounds[1][0], samples->bounds[1][1]}}};
   size_t count = 1;
   for (int side = 0; side < 2; side++)
-    if (walk->rules->obstacles[side] && brackets_peak(samples->heights[side]))
+    if (walk->rules->obstacles[side] && brackets_peak(samples->bounds, side))
       DGI_TRY(locate_peak(walk, path, samples, side, &events[count++]));
-  if (count > 1) qsort(events, count, sizeof *events, by_place);
+  qsort(events, count, sizeof *events, by_place);
   for (size_t i = 0; i < count; i++) dgi_narrow_range(path->range, events[i].bounds);
   return DGOBST_OK;
 }
@@ -118,44 +115,68 @@ static double intervals_needed(const dgi_walk *walk, const dgi_path *path) {
   return ceil(dgi_fmax(path->travel, path->span * in_time));
 }
 
-dgobst_status dgi_scan_segments(const dgi_walk *walk, int count, dgi_path *const *paths) {
-  const int dim = walk->rules->mesh->dim;
-  window windows[DGI_PATH_BATCH];
+/* The segments that need samples, longest first, so that those still running are always the first.
+ */
+typedef struct {
+  int count;
+  dgi_path *paths[DGI_PATH_BATCH];
   int64_t intervals[DGI_PATH_BATCH];
-  int active[DGI_PATH_BATCH];
-  int remaining = 0;
-  for (int i = 0; i < count; i++) {
-    const double needed = intervals_needed(walk, paths[i]);
-    paths[i]->work += needed;
-    if (!(paths[i]->work <= DGOBST_MAX_PATH_SAMPLES)) return dgi_refuse_long_path(walk, paths[i]);
-    intervals[i] = (int64_t)needed;
-    if (needed > 0) active[remaining++] = i;
-    windows[i] = (window){.at = {0}};
-    slide(&windows[i], 0, paths[i]->bounds);
+} segment_queue;
+
+static dgobst_status enqueue(const dgi_walk *walk, dgi_path *path, segment_queue *queue) {
+  const double needed = intervals_needed(walk, path);
+  path->work += needed;
+  if (!(path->work <= DGOBST_MAX_PATH_SAMPLES)) return dgi_refuse_long_path(walk, path);
+  if (needed == 0) return DGOBST_OK;
+  int place = queue->count++;
+  for (; place > 0 && queue->intervals[place - 1] < (int64_t)needed; place--) {
+    queue->paths[place] = queue->paths[place - 1];
+    queue->intervals[place] = queue->intervals[place - 1];
   }
-  for (int64_t sample = 1; remaining > 0; sample++) {
-    double parameters[DGI_PATH_BATCH];
-    double times[DGI_PATH_BATCH];
-    double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
-    double bounds[DGI_PATH_BATCH][2];
-    for (int64_t j = 0; j < remaining; j++) {
-      parameters[j] = sample_parameter(sample, intervals[active[j]]);
-      times[j] = place_sample(walk, paths[active[j]], parameters[j], x + j * dim);
+  queue->paths[place] = path;
+  queue->intervals[place] = (int64_t)needed;
+  return DGOBST_OK;
+}
+
+static dgobst_status take_samples(const dgi_walk *walk, const segment_queue *queue, int64_t sample,
+                                  double (*bounds)[2]) {
+  const int dim = walk->rules->mesh->dim;
+  double times[DGI_PATH_BATCH];
+  double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
+  double parameter = 0;
+  for (int64_t i = 0; i < queue->count; i++) {
+    if (i == 0 || queue->intervals[i] != queue->intervals[i - 1])
+      parameter = sample_parameter(sample, queue->intervals[i]);
+    times[i] = place_sample(walk, queue->paths[i], parameter, x + i * dim);
+  }
+  return dgi_evaluate_obstacles(walk->rules->obstacles, queue->count, times, x, bounds);
+}
+
+dgobst_status dgi_scan_segments(const dgi_walk *walk, int count, dgi_path *const *paths) {
+  const dgobst_function *const *obstacles = walk->rules->obstacles;
+  segment_queue queue = {0};
+  double rows[3][DGI_PATH_BATCH][2]; /* sample s is in row s % 3 */
+  for (int i = 0; i < count; i++) DGI_TRY(enqueue(walk, paths[i], &queue));
+  for (int i = 0; i < queue.count; i++) memcpy(rows[0][i], queue.paths[i]->bounds, sizeof **rows);
+  for (int64_t sample = 1; queue.count > 0; sample++) {
+    double(*before)[2] = rows[(sample + 1) % 3];
+    double(*middle)[2] = rows[(sample + 2) % 3];
+    double(*latest)[2] = rows[sample % 3];
+    DGI_TRY(take_samples(walk, &queue, sample, latest));
+    for (int i = 0; i < queue.count && sample > 1; i++) {
+      const double *const bounds[] = {before[i], middle[i], latest[i]};
+      if ((obstacles[0] && brackets_peak(bounds, 0)) || (obstacles[1] && brackets_peak(bounds, 1)))
+        DGI_TRY(pass_middle(
+            walk, queue.paths[i],
+            &(window){sample - 1, queue.intervals[i], {before[i], middle[i], latest[i]}}));
+      else
+        dgi_narrow_range(queue.paths[i]->range, middle[i]);
     }
-    DGI_TRY(dgi_evaluate_obstacles(walk->rules->obstacles, remaining, times, x, bounds));
-    int kept = 0;
-    for (int j = 0; j < remaining; j++) {
-      const int i = active[j];
-      slide(&windows[i], parameters[j], bounds[j]);
-      if (sample > 1) DGI_TRY(pass_middle(walk, paths[i], &windows[i]));
-      if (sample < intervals[i] + 2) {
-        active[kept++] = i;
-        continue;
-      }
-      memcpy(paths[i]->bounds, bounds[j], sizeof bounds[j]);
-      dgi_narrow_range(paths[i]->range, bounds[j]);
+    while (queue.count > 0 && sample == queue.intervals[queue.count - 1] + 2) {
+      dgi_path *path = queue.paths[--queue.count];
+      memcpy(path->bounds, latest[queue.count], sizeof path->bounds);
+      dgi_narrow_range(path->range, path->bounds);
     }
-    remaining = kept;
   }
   return DGOBST_OK;
 }
@@ -183,8 +204,8 @@ static dgobst_status scan_axis(const dgi_path_rules *rules, int64_t intervals,
   dgobst_context *context = rules->mesh->context;
   const dgi_walk walk = {.rules = rules};
   const dgi_path line = {.shape = {{axis->lower}, {axis->upper - axis->lower}}};
-  window samples = {.at = {0}};
-  for (int64_t first = 0; first <= intervals + 2; first += DGI_BATCH) {
+  /* Batches overlap, so that each window lies within one. */
+  for (int64_t first = 0; first <= intervals; first += DGI_BATCH - 2) {
     const int count = (int)dgi_min(DGI_BATCH, intervals + 3 - first);
     double times[DGI_BATCH];
     double x[DGI_BATCH];
@@ -195,10 +216,10 @@ static dgobst_status scan_axis(const dgi_path_rules *rules, int64_t intervals,
     /* No window is centred on the seam of a periodic axis, so it counts as a peak. */
     if (first == 0)
       DGI_TRY(append_peak(context, list, (dgi_peak){axis->lower, {bounds[0][0], bounds[0][1]}}));
-    for (int i = 0; i < count; i++) {
-      slide(&samples, sample_parameter(first + i, intervals), bounds[i]);
-      for (int side = 0; side < 2 && first + i >= 2; side++) {
-        if (!rules->obstacles[side] || !brackets_peak(samples.heights[side])) continue;
+    for (int i = 1; i + 1 < count; i++) {
+      const window samples = {first + i, intervals, {bounds[i - 1], bounds[i], bounds[i + 1]}};
+      for (int side = 0; side < 2; side++) {
+        if (!rules->obstacles[side] || !brackets_peak(samples.bounds, side)) continue;
         dgi_peak peak;
         DGI_TRY(locate_peak(&walk, &line, &samples, side, &peak));
         peak.place = dgi_segment_coordinate(&line, 0, peak.place);
@@ -216,8 +237,9 @@ dgobst_status dgi_list_peaks(dgi_path_rules *rules) {
   const bool applies =
       rules->swept && rules->mesh->dim == 1 && (rules->obstacles[0] || rules->obstacles[1]) &&
       (dgi_shared_flags(rules->obstacles) & rules->velocity->flags & DGOBST_STEADY);
+  const double affordable = DGOBST_MAX_PATH_SAMPLES + (double)axis->cells * DGI_MAX_NODES;
   dgi_peak_list list = {0};
-  const dgobst_status status = applies && intervals <= DGOBST_MAX_PATH_SAMPLES
+  const dgobst_status status = applies && intervals <= affordable
                                    ? scan_axis(rules, dgi_max((int64_t)intervals, 1), &list)
                                    : DGOBST_OK;
   dgi_free(status == DGOBST_OK ? rules->peaks.items : list.items);

@@ -8,7 +8,6 @@
 #include "mesh/collective.h"
 #include "obstacle/l2.h"
 #include "obstacle/obstacle.h"
-#include "obstacle/sample.h"
 
 bool dgi_obstacle_is_nodal(const dgobst_obstacle *obstacle) {
   return obstacle->form == DGOBST_MAX_NODAL;

@@ -6,7 +6,7 @@
 #include "obstacle/path.h"
 #include "obstacle/sample.h"
 
-enum { STAGES = 7 };
+enum { STAGES = 7, COORDINATES = DGI_PATH_BATCH * DGOBST_MAX_DIM };
 
 /* In spacings. It keeps a step from jumping over a narrow feature of the velocity. */
 static const double longest_travel = 16;
@@ -29,68 +29,94 @@ static const double quartic_weights[STAGES] = {
     701980252875. / 199316789632, -1453857185. / 822651844,
     69997945. / 29380423};
 
-typedef double stage_slopes[STAGES][DGOBST_MAX_DIM];
+/* One step of a batch of paths. Arrays over coordinates hold path i and axis a at i * dim + a. */
+typedef struct {
+  int count;
+  dgi_path *const *paths;
+  int64_t size;
+  double start[COORDINATES], steps[COORDINATES];
+  double slopes[STAGES][COORDINATES]; /* dx / d(done) */
+} batch;
 
-static double combine(const double *weights, int stages, stage_slopes slopes, int a) {
-  double sum = 0;
-  for (int s = 0; s < stages; s++) sum += weights[s] * slopes[s][a];
-  return sum;
+static void load(int dim, int count, dgi_path *const *paths, batch *step) {
+  step->count = count;
+  step->paths = paths;
+  step->size = (int64_t)count * dim;
+  for (int i = 0, k = 0; i < count; i++)
+    for (int a = 0; a < dim; a++, k++) {
+      step->start[k] = paths[i]->x[a];
+      step->steps[k] = paths[i]->step;
+      step->slopes[0][k] = paths[i]->slope[a];
+    }
 }
 
-/* True if x is at or past a side that paths slide along, and `slope` points out of the box. */
+/* The moves that these weights make of the first stages' slopes. */
+static void combine(const batch *step, const double *weights, int stages, double *restrict moves) {
+  for (int64_t k = 0; k < step->size; k++) moves[k] = 0;
+  for (int s = 0; s < stages; s++)
+    for (int64_t k = 0; k < step->size; k++) moves[k] += weights[s] * step->slopes[s][k];
+  for (int64_t k = 0; k < step->size; k++) moves[k] *= step->steps[k];
+}
+
+/* True if x is on a side that paths slide along, and `slope` points out of the box. */
 static bool is_held(const dgi_path_rules *rules, int a, double x, double slope) {
   const dgi_axis *axis = &rules->mesh->axes[a];
-  const int side = slope > 0;
-  if (axis->periodic || (rules->exits[side] & DGOBST_AXIS(a))) return false;
-  return side == DGOBST_LOWER ? x <= axis->lower : x >= axis->upper;
+  if (axis->periodic || (x > axis->lower && x < axis->upper)) return false;
+  const int side = x >= axis->upper;
+  return side == (slope > 0) && !(rules->exits[side] & DGOBST_AXIS(a));
 }
 
-static dgobst_status take_stage(const dgi_walk *walk, int stage, int count, dgi_path *const *paths,
-                                stage_slopes *slopes) {
-  if (count <= 0) return DGOBST_OK;
+static dgobst_status take_stage(const dgi_walk *walk, int stage, batch *step) {
+  if (step->count <= 0) return DGOBST_OK;
   const dgi_path_rules *rules = walk->rules;
   const int dim = rules->mesh->dim;
   double times[DGI_PATH_BATCH];
-  double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
-  double velocity[DGI_PATH_BATCH * DGOBST_MAX_DIM];
-  for (int64_t i = 0; i < count; i++) {
-    const dgi_path *path = paths[i];
-    times[i] = dgi_walk_time(walk, path->done + stage_times[stage] * path->step);
-    for (int a = 0; a < dim; a++)
-      x[i * dim + a] = path->x[a] + path->step * combine(stage_weights[stage], stage, slopes[i], a);
-    dgi_into_box(rules->mesh, x + i * dim, x + i * dim);
-  }
-  DGI_TRY(dgi_evaluate_at_times(rules->velocity, "the velocity", count, times, x, velocity));
-  for (int64_t i = 0; i < count; i++)
-    for (int a = 0; a < dim; a++) {
-      const double slope = -walk->dt * velocity[i * dim + a];
+  double x[COORDINATES];
+  double *slopes = step->slopes[stage];
+  for (int i = 0; i < step->count; i++)
+    times[i] =
+        dgi_walk_time(walk, step->paths[i]->done + stage_times[stage] * step->paths[i]->step);
+  combine(step, stage_weights[stage], stage, x);
+  for (int a = 0; a < dim; a++)
+    for (int64_t k = a; k < step->size; k += dim)
+      x[k] = dgi_into_axis(&rules->mesh->axes[a], step->start[k] + x[k]);
+  DGI_TRY(dgi_evaluate_at_times(rules->velocity, "the velocity", step->count, times, x, slopes));
+  for (int a = 0; a < dim; a++) {
+    const double steepest = DGOBST_MAX_PATH_SAMPLES * rules->spacing[a];
+    for (int64_t k = a; k < step->size; k += dim) {
+      const double slope = -walk->dt * slopes[k];
       /* Also keeps the sums of the later stages from overflowing. */
-      if (!(fabs(slope) <= DGOBST_MAX_PATH_SAMPLES * rules->spacing[a]))
-        return dgi_refuse_long_path(walk, paths[i]);
-      slopes[i][stage][a] = is_held(rules, a, x[i * dim + a], slope) ? 0 : slope;
+      if (!(fabs(slope) <= steepest)) return dgi_refuse_long_path(walk, step->paths[k / dim]);
+      slopes[k] = is_held(rules, a, x[k], slope) ? 0 : slope;
     }
+  }
   return DGOBST_OK;
 }
 
-/* The spacings that the whole path would travel at the greatest speed of these stages. */
-static double travel_rate(const dgi_path_rules *rules, int stages, stage_slopes slopes) {
+/* The spacings that a step travels at the greatest speed of its first stages. `k` is its axis 0. */
+static double step_travel(const dgi_path_rules *rules, const batch *step, int stages, int64_t k) {
   double rate = 0;
   for (int a = 0; a < rules->mesh->dim; a++) {
     double speed = 0;
-    for (int s = 0; s < stages; s++) speed = dgi_fmax(speed, fabs(slopes[s][a]));
+    for (int s = 0; s < stages; s++) speed = dgi_fmax(speed, fabs(step->slopes[s][k + a]));
     rate = dgi_fmax(rate, speed / rules->spacing[a]);
   }
-  return rate;
+  return rate * step->steps[k];
 }
 
 dgobst_status dgi_trace_start(const dgi_walk *walk, int count, dgi_path *const *paths) {
-  stage_slopes slopes[DGI_PATH_BATCH];
-  for (int i = 0; i < count; i++) paths[i]->step = 1;
-  DGI_TRY(take_stage(walk, 0, count, paths, slopes));
+  const int dim = walk->rules->mesh->dim;
+  batch step;
   for (int i = 0; i < count; i++) {
-    const double rate = travel_rate(walk->rules, 1, slopes[i]);
-    while (rate * paths[i]->step > longest_travel) paths[i]->step /= 2;
-    for (int a = 0; a < walk->rules->mesh->dim; a++) paths[i]->slope[a] = slopes[i][0][a];
+    paths[i]->step = 1;
+    for (int a = 0; a < dim; a++) paths[i]->slope[a] = 0;
+  }
+  load(dim, count, paths, &step);
+  DGI_TRY(take_stage(walk, 0, &step));
+  for (int64_t i = 0; i < count; i++) {
+    const double whole = step_travel(walk->rules, &step, 1, i * dim);
+    while (whole * paths[i]->step > longest_travel) paths[i]->step /= 2;
+    for (int a = 0; a < dim; a++) paths[i]->slope[a] = step.slopes[0][i * dim + a];
   }
   return DGOBST_OK;
 }
@@ -128,38 +154,44 @@ static void end_if_leaving(const dgi_path_rules *rules, dgi_path *path) {
   }
 }
 
-static void accept_step(const dgi_path_rules *rules, dgi_path *path, stage_slopes slopes) {
-  const double step = path->step;
-  for (int a = 0; a < rules->mesh->dim; a++) {
-    const double change = step * combine(stage_weights[STAGES - 1], STAGES - 1, slopes, a);
-    const double quartic = step * combine(quartic_weights, STAGES, slopes, a);
-    const double first = step * slopes[0][a];
-    const double last = step * slopes[STAGES - 1][a];
+/* What the stages add up to, for each coordinate. */
+typedef struct {
+  double change[COORDINATES], error[COORDINATES], quartic[COORDINATES];
+} outcome;
+
+static void accept_step(const dgi_path_rules *rules, const batch *step, const outcome *sums,
+                        int64_t k, dgi_path *path) {
+  for (int a = 0; a < rules->mesh->dim; a++, k++) {
+    const double change = sums->change[k];
+    const double quartic = sums->quartic[k];
+    const double first = path->step * step->slopes[0][k];
+    const double last = path->step * step->slopes[STAGES - 1][k];
     /* The cubic of the ends' values and slopes, plus a multiple of p^2 (1 - p)^2. */
     path->shape[0][a] = path->x[a];
     path->shape[1][a] = first;
     path->shape[2][a] = 3 * change - 2 * first - last + quartic;
     path->shape[3][a] = first + last - 2 * change - 2 * quartic;
     path->shape[4][a] = quartic;
-    path->slope[a] = slopes[STAGES - 1][a];
+    path->slope[a] = step->slopes[STAGES - 1][k];
     path->x[a] += change;
     const dgi_axis *axis = &rules->mesh->axes[a];
     if (!axis->periodic) path->x[a] = dgi_fmin(dgi_fmax(path->x[a], axis->lower), axis->upper);
   }
   path->from = path->done;
-  path->span = step;
-  path->done += step;
+  path->span = path->step;
+  path->done += path->step;
   if (rules->exits[0] | rules->exits[1]) end_if_leaving(rules, path);
 }
 
 /* Takes the step if it is good enough, and picks the next. Halving a step divides the error by 32.
  */
-static bool judge_step(const dgi_path_rules *rules, dgi_path *path, stage_slopes slopes) {
+static bool judge_step(const dgi_path_rules *rules, const batch *step, const outcome *sums, int i) {
+  dgi_path *path = step->paths[i];
+  const int64_t k = (int64_t)i * rules->mesh->dim;
   double error = 0;
   for (int a = 0; a < rules->mesh->dim; a++)
-    error = dgi_fmax(error, fabs(combine(error_weights, STAGES, slopes, a)) / rules->tolerance[a]);
-  error *= path->step;
-  const double travel = path->step * travel_rate(rules, STAGES, slopes);
+    error = dgi_fmax(error, fabs(sums->error[k + a]) / rules->tolerance[a]);
+  const double travel = step_travel(rules, step, STAGES, k);
   /* Without this a path could not get along a jump of the velocity. */
   const bool short_enough = path->step <= rules->shortest && travel <= 1;
   if ((error > 1 && !short_enough) || travel > longest_travel) {
@@ -167,7 +199,7 @@ static bool judge_step(const dgi_path_rules *rules, dgi_path *path, stage_slopes
     return false;
   }
   path->travel = travel;
-  accept_step(rules, path, slopes);
+  accept_step(rules, step, sums, k, path);
   if (error < 1. / 48 && 2 * travel < longest_travel && fmod(path->done, 2 * path->step) == 0)
     path->step *= 2;
   return true;
@@ -175,16 +207,19 @@ static bool judge_step(const dgi_path_rules *rules, dgi_path *path, stage_slopes
 
 dgobst_status dgi_trace_step(const dgi_walk *walk, int count, dgi_path *const *paths,
                              int *moved_count, dgi_path **moved) {
-  stage_slopes slopes[DGI_PATH_BATCH];
   for (int i = 0; i < count; i++) {
     paths[i]->work += STAGES;
     if (paths[i]->work > DGOBST_MAX_PATH_SAMPLES) return dgi_refuse_long_path(walk, paths[i]);
-    for (int a = 0; a < walk->rules->mesh->dim; a++) slopes[i][0][a] = paths[i]->slope[a];
   }
-  for (int stage = 1; stage < STAGES; stage++)
-    DGI_TRY(take_stage(walk, stage, count, paths, slopes));
+  batch step;
+  outcome sums;
+  load(walk->rules->mesh->dim, count, paths, &step);
+  for (int stage = 1; stage < STAGES; stage++) DGI_TRY(take_stage(walk, stage, &step));
+  combine(&step, stage_weights[STAGES - 1], STAGES - 1, sums.change);
+  combine(&step, error_weights, STAGES, sums.error);
+  combine(&step, quartic_weights, STAGES, sums.quartic);
   *moved_count = 0;
   for (int i = 0; i < count; i++)
-    if (judge_step(walk->rules, paths[i], slopes[i])) moved[(*moved_count)++] = paths[i];
+    if (judge_step(walk->rules, &step, &sums, i)) moved[(*moved_count)++] = paths[i];
   return DGOBST_OK;
 }
