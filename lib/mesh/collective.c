@@ -14,6 +14,18 @@ dgobst_status dgi_reduce(const dgobst_mesh *mesh, dgobst_reduction reduction, in
       "reduce", mesh->communicator.reduce(reduction, count, values, mesh->communicator.user));
 }
 
+dgobst_status dgi_check_same_times(const dgobst_mesh *mesh, double t, double dt, double end) {
+  static const char *const names[] = {"t", "dt", "end"};
+  double most[] = {t, dt, end, -t, -dt, -end};
+  DGI_TRY(dgi_reduce(mesh, DGOBST_REDUCE_MAX, 6, most));
+  for (int i = 0; i < 3; i++)
+    if (most[i] != -most[3 + i])
+      return DGI_FAIL(DGOBST_ERROR_MISMATCH,
+                      "%s is from %.17g to %.17g; all ranks must pass the same", names[i],
+                      -most[3 + i], most[i]);
+  return DGOBST_OK;
+}
+
 dgobst_status dgi_exchange(const dgobst_mesh *mesh, int to, int64_t send_count, const double *send,
                            int from, int64_t receive_count, double *receive) {
   return check_communication("exchange",

@@ -17,6 +17,9 @@ static inline dgobst_status dgi_agree(const dgobst_mesh *mesh, dgobst_status sta
 dgobst_status dgi_reduce(const dgobst_mesh *mesh, dgobst_reduction reduction, int64_t count,
                          double *values);
 
+/* Ranks with different times or steps would wait for different messages. No value may be NaN. */
+dgobst_status dgi_check_same_times(const dgobst_mesh *mesh, double t, double dt, double end);
+
 /* Distributed meshes only; see dgobst_communicator. */
 dgobst_status dgi_exchange(const dgobst_mesh *mesh, int to, int64_t send_count, const double *send,
                            int from, int64_t receive_count, double *receive);

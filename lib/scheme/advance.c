@@ -32,6 +32,7 @@ static dgobst_status check_times(const dgobst_scheme *scheme, double t, double d
 dgobst_status dgobst_scheme_prepare(dgobst_scheme *scheme, double t, double dt) {
   DGI_REQUIRE(scheme);
   DGI_TRY(dgi_agree(scheme->space->mesh, check_times(scheme, t, dt)));
+  DGI_TRY(dgi_check_same_times(scheme->space->mesh, t, dt, 0));
   double *result = NULL;
   scheme->workspace.rehearsal = true;
   dgobst_status status = dgi_take_field(&scheme->workspace, &result);
@@ -49,6 +50,7 @@ dgobst_status dgobst_scheme_apply(dgobst_scheme *scheme, double t, double dt,
   DGI_TRY(dgi_agree(scheme->space->mesh, scheme->running
                                              ? check_idle(scheme)
                                              : dgi_check_step(scheme->space, t, dt, in, out)));
+  DGI_TRY(dgi_check_same_times(scheme->space->mesh, t, dt, 0));
   double *result = NULL;
   DGI_TRY(dgi_take_field(&scheme->workspace, &result));
   const dgobst_status status = take_steps(scheme, t, dt, 1, in->values, result);
@@ -160,6 +162,7 @@ dgobst_status dgobst_scheme_advance(dgobst_scheme *scheme, dgobst_field *u, doub
   DGI_REQUIRE(scheme);
   timetable times = {0};
   DGI_TRY(dgi_agree(scheme->space->mesh, plan_times(scheme, u, t, end, dt, &times)));
+  DGI_TRY(dgi_check_same_times(scheme->space->mesh, *t, dt, end));
   if (times.steps == 0) return DGOBST_OK;
   double_buffer state = {.u = u};
   DGI_TRY(dgi_take_field(&scheme->workspace, &state.spare));

@@ -58,6 +58,7 @@ dgobst_status dgobst_transport_apply(dgobst_transport *transport, double t, doub
                                      const dgobst_field *in, dgobst_field *out) {
   DGI_REQUIRE(transport);
   DGI_TRY(dgi_agree(transport->space->mesh, dgi_check_step(transport->space, t, dt, in, out)));
+  DGI_TRY(dgi_check_same_times(transport->space->mesh, t, dt, 0));
   double *result = NULL;
   DGI_TRY(dgi_take_field(&transport->workspace, &result));
   const dgobst_status status = dgi_transport_step(transport, &transport->workspace, t, dt,
