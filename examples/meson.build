@@ -48,3 +48,11 @@ if arkode.found() and cc.get_define(
     ),
   }
 endif
+
+foreach name, companion : {'restart': 'io', 'distributed': 'mpi'}
+  if companion in companion_deps
+    examples += {
+      name: executable(name, name + '.c', dependencies: [example_support, companion_deps[companion]]),
+    }
+  endif
+endforeach

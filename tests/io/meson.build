@@ -1,7 +1,7 @@
 io_test_deps = [companion_deps['io'], test_support]
 io_tests = {'export': []}
 if has_checkpoints
-  io_tests += {'checkpoint': [], 'damage': [hdf5.as_system()]}
+  io_tests += {'checkpoint': [], 'damage': [hdf5.as_system()], 'restart': []}
 endif
 foreach name, more : io_tests
   test(
@@ -35,4 +35,8 @@ if python_with_readers.found()
   foreach name, more : io_readers
     test(name, python_with_readers, args: [files(name + '.py'), io_tool, more], suite: 'io', timeout: 300)
   endforeach
+endif
+
+if has_checkpoints and 'restart' in examples
+  test('restart_example', find_program('example.sh'), args: examples['restart'], suite: 'io')
 endif
