@@ -1,0 +1,139 @@
+/* The HJB front end on split meshes. */
+#include "mpi/problem.h"
+
+KEEPS(controls)
+KEEPS(function)
+KEEPS(hjb)
+KEEPS(solution)
+KEEPS(trajectory)
+
+enum { GAME = 1, FORWARD = 2, COST = 4, AVOID = 8, TUBE = 16 };
+
+/* x' = y + b / 4, y' = a, with friction in the upper half only unless it is a shear. */
+static int dynamics(double t, int64_t count, const double *x, const double *a, const double *b,
+                    double *values, void *user) {
+  const problem *p = ((run *)user)->problem;
+  for (int64_t i = 0; i < 2 * count; i += 2) {
+    const double friction = p->velocity >= GENERAL ? fmax(x[i + 1], 0) : 0;
+    values[i] = x[i + 1] + (b ? b[0] / 4 : 0);
+    values[i + 1] = a[0] * (p->velocity == UNSTEADY ? 1 + t : 1) - friction;
+  }
+  return after_callback(user, values);
+}
+
+static int cost(double t, int64_t count, const double *x, const double *a, const double *b,
+                double *values, void *user) {
+  (void)t, (void)b;
+  for (int64_t i = 0; i < count; i++) values[i] = 0.1 * (a[0] * a[0] + x[2 * i]);
+  return after_callback(user, values);
+}
+
+static dgobst_function *disc(run *r, double x, double y) {
+  dgobst_function *shape = NULL;
+  assert_ok(dgobst_function_create_ball(2, (double[]){x, y}, 0.3, &shape));
+  KEEP(r, function, shape);
+  return shape;
+}
+
+static dgobst_status note_answers(run *r, const dgobst_solution *solution) {
+  const double x[] = {0.45, -0.35, -0.9, 0.9, 0, 0.41, 0.7, -0.6};
+  double numbers[4] = {(double)dgobst_solution_steps(solution), dgobst_solution_duration(solution),
+                       (double)dgobst_solution_transports(solution)};
+  note(r, 3, numbers);
+  note_field(r, dgobst_solution_value(solution));
+  TRY(dgobst_solution_arrival(solution, 4, x, numbers));
+  note(r, 4, numbers);
+  TRY(dgobst_solution_arrival_field(solution, 9, r->v));
+  note_field(r, r->v);
+  return DGOBST_OK;
+}
+
+static dgobst_status solve(run *r) {
+  const unsigned variant = r->problem->variant;
+  const unsigned flags = r->problem->velocity == UNSTEADY ? 0 : DGOBST_STEADY;
+  dgobst_controls *inputs = NULL;
+  dgobst_hjb *hjb = NULL;
+  assert_ok(dgobst_controls_create(1, 2, (double[]){-1, 1}, &inputs));
+  KEEP(r, controls, inputs);
+  TRY(dgobst_hjb_create(r->space, dynamics, r, NULL, flags, disc(r, 0, 0), &hjb));
+  KEEP(r, hjb, hjb);
+  TRY(dgobst_hjb_set_controls(hjb, inputs));
+  if (variant & GAME) TRY(dgobst_hjb_set_disturbances(hjb, inputs));
+  if (variant & FORWARD) TRY(dgobst_hjb_set_direction(hjb, DGOBST_FORWARD));
+  if (variant & COST) TRY(dgobst_hjb_set_running_cost(hjb, cost, r, NULL, DGOBST_STEADY));
+  if (variant & AVOID) TRY(dgobst_hjb_set_obstacle(hjb, disc(r, -0.6, 0.5)));
+  if (variant & (AVOID | TUBE))
+    TRY(dgobst_hjb_set_reach(hjb, variant & AVOID ? DGOBST_REACH_AVOID : DGOBST_REACH_TUBE));
+  if (r->problem->velocity == DECLARED_SHEAR) TRY(dgobst_hjb_set_shear(hjb, DGOBST_ALL_AXES));
+  TRY(dgobst_hjb_set_step(hjb, r->problem->dt));
+  TRY(dgobst_hjb_set_history(hjb, 3));
+
+  dgobst_solution *solution = NULL;
+  dgobst_trajectory *path = NULL;
+  double control = 0;
+  const double start[] = {0.45, -0.35};
+  const double t = variant & FORWARD ? 0.9 : 0;
+  TRY(dgobst_hjb_solve(hjb, 0.9, &solution));
+  KEEP(r, solution, solution);
+  TRY(note_answers(r, solution));
+  TRY(dgobst_solution_control(solution, t, start, &control, NULL));
+  note(r, 1, &control);
+  TRY(dgobst_trajectory_create(solution, t, start, 0.2, &path));
+  KEEP(r, trajectory, path);
+  note(r, 2 * dgobst_trajectory_count(path), dgobst_trajectory_states(path));
+  return DGOBST_OK;
+}
+
+static problem control_problem(velocity_kind velocity, unsigned variant, double dt) {
+  return (problem){solve,           .dim = 2,          .degree = 2,
+                   .cells = {7, 5}, .graded = 2,       .velocity = velocity,
+                   .dt = dt,        .variant = variant};
+}
+
+static void games_and_tubes_match(void **state) {
+  (void)state;
+  uint64_t seed = 1;
+  const problem problems[] = {
+      control_problem(SHEAR, AVOID | GAME, 0),
+      control_problem(DECLARED_SHEAR, TUBE, 0.3),
+      control_problem(GENERAL, GAME | COST, 0.3),
+      control_problem(UNSTEADY, FORWARD | TUBE, 0.3),
+      control_problem(GENERAL, FORWARD | AVOID, 0.3),
+  };
+  check_every_split(&problems[0]);
+  for (int i = 1; i < COUNT(problems); i++) check_one_split(&problems[i], &seed);
+}
+
+/* It ends at a steady state, which some ranks reach before others. */
+static dgobst_status spread_a_front(run *r) {
+  dgobst_hjb *hjb = NULL;
+  dgobst_solution *solution = NULL;
+  TRY(dgobst_hjb_create_front(r->space, r->functions[SPEED], 4, disc(r, -0.6, -0.6), &hjb));
+  KEEP(r, hjb, hjb);
+  TRY(dgobst_hjb_set_step(hjb, 0.5));
+  TRY(dgobst_hjb_set_steady_tolerance(hjb, 0.05));
+  TRY(dgobst_hjb_solve(hjb, 50, &solution));
+  KEEP(r, solution, solution);
+  assert_true(dgobst_solution_converged(solution));
+  return note_answers(r, solution);
+}
+
+static void a_front_matches(void **state) {
+  (void)state;
+  check_every_split(&(problem){spread_a_front, .dim = 2, .degree = 1, .cells = {6, 7}});
+}
+
+static void faults_in_a_solve_reach_all(void **state) {
+  (void)state;
+  const problem p = control_problem(GENERAL, TUBE | GAME, 0.45);
+  check_faults(&p);
+}
+
+int test_control(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(games_and_tubes_match),
+      cmocka_unit_test(a_front_matches),
+      cmocka_unit_test(faults_in_a_solve_reach_all),
+  };
+  return cmocka_run_group_tests_name("control", tests, NULL, NULL);
+}
