@@ -5,6 +5,8 @@ example_support_sources = files(
   'support/paper_data.c',
   'support/paper_plot.c',
   'support/plot.c',
+  'support/points.c',
+  'support/reach.c',
   'support/run.c',
 )
 example_support = declare_dependency(
@@ -21,6 +23,12 @@ example_support = declare_dependency(
 
 # Each NAME.c becomes build/examples/NAME, which tests find as examples['NAME'].
 example_names = [
+  'air3d',
+  'american_put',
+  'detour',
+  'double_integrator',
+  'dubins',
+  'hovercraft',
   'obstacle',
   'paper_figures',
   'paper_tables',

@@ -7,3 +7,21 @@ unit_tests += [
   'hjb/paths',
   'hjb/solver',
 ]
+
+python = find_program('python3', required: false)
+if wants_examples and python.found() and not meson.is_cross_build()
+  programs = []
+  foreach name : ['air3d', 'american_put', 'detour', 'double_integrator', 'dubins', 'hovercraft']
+    programs += examples[name]
+  endforeach
+  foreach name, class : {'hjb_examples': 'Quick', 'hjb_examples_slow': 'Slow'}
+    test(
+      name,
+      python,
+      args: [files('command_lines.py'), meson.project_build_root() / 'examples', class],
+      depends: programs,
+      suite: 'hjb',
+      timeout: 300,
+    )
+  endforeach
+endif
