@@ -17,7 +17,7 @@ def output(*command, **options):
 
 
 def code_of(header):
-    return re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.S)
+    return re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.S).replace("\\\n", "")
 
 
 def headers_of(library):
