@@ -1,5 +1,8 @@
 core_include = include_directories('.')
 core_args = ['-D_DEFAULT_SOURCE']
+if get_option('b_sanitize') != 'none' or get_option('b_coverage')
+  core_args += '-DDGI_COMPACT_KERNELS'
+endif
 
 instruction_sets = {'portable': []}
 if host_machine.cpu_family() == 'x86_64'

@@ -10,8 +10,14 @@
 #include <immintrin.h>
 #endif
 
+/* With a sanitizer's checks in every unrolled copy, compiling would take many minutes. */
+#if defined(DGI_COMPACT_KERNELS) || !defined(__OPTIMIZE__)
+#define DGI_INLINE static inline
+#define UNROLL
+#else
 #define DGI_INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 8")
+#endif
 
 /* Each instruction set defines:
  *   vec, with LANES doubles and the usual operators; `mask`, a truth value for each lane;
