@@ -90,9 +90,13 @@ DGOBST_API dgobst_status dgobst_hjb_set_reach(dgobst_hjb *hjb, dgobst_reach reac
 DGOBST_API dgobst_status dgobst_hjb_set_direction(dgobst_hjb *hjb, dgobst_direction direction);
 
 /** Sets the fixed or moving @p region to stay out of, or removes it with NULL. Join several with a
- * union of shapes. The value stays at or above -region, which is the paper's g. This is enforced
- * after each step, so a step must not carry a path across the region. */
+ * union of shapes. The value stays at or above -region, which is the paper's g. */
 DGOBST_API dgobst_status dgobst_hjb_set_obstacle(dgobst_hjb *hjb, dgobst_function *region);
+
+/** Chooses where a step meets the obstacle. With #DGOBST_POINTWISE, the default, a path can jump a
+ * wall thinner than one step's travel. #DGOBST_SWEPT prevents that. Any but the default needs an
+ * obstacle, holds a field for each pair of inputs, and keeps the players from being separated. */
+DGOBST_API dgobst_status dgobst_hjb_set_sampling(dgobst_hjb *hjb, dgobst_sampling sampling);
 
 /** Adds the integral of @p cost along the path to the value, or removes it with NULL. The other
  * arguments are as for the dynamics. */

@@ -46,16 +46,44 @@ static dgobst_status configure(const builder *build, dgi_term term, dgi_pair pai
   return status;
 }
 
+static dgobst_status create_obstacle(const builder *build, bool may_stop,
+                                     dgobst_obstacle **obstacle) {
+  dgobst_hjb *problem = build->problem;
+  const dgi_pair none = {0};
+  dgobst_function *lower = NULL;
+  dgobst_function *upper = NULL;
+  dgobst_status status = DGOBST_OK;
+  if (problem->obstacle) status = dgi_term_create(problem, DGI_FLOOR, none, &lower);
+  if (status == DGOBST_OK && may_stop)
+    status = dgi_term_create(problem, DGI_STOP_VALUE, none, &upper);
+  status = dgi_agree(build->mesh, status);
+  if (status == DGOBST_OK) status = dgobst_obstacle_create(problem->space, lower, upper, obstacle);
+  dgobst_function_release(upper);
+  dgobst_function_release(lower);
+  return status;
+}
+
+/* Leaves NULL unless the obstacle is to be met along this transport's own paths. */
+static dgobst_status obstacle_along(const builder *build, dgobst_transport *transport,
+                                    dgobst_obstacle **obstacle) {
+  if (build->problem->sampling == DGOBST_POINTWISE) return DGOBST_OK;
+  DGI_TRY(create_obstacle(build, false, obstacle));
+  return dgobst_obstacle_set_sampling(*obstacle, build->problem->sampling, transport);
+}
+
 static dgobst_status transport_step(const builder *build, dgi_term term, dgi_pair pair,
                                     dgobst_scheme **step) {
   dgobst_function *velocity = NULL;
   dgobst_transport *transport = NULL;
+  dgobst_obstacle *obstacle = NULL;
   dgobst_status status = dgi_agree(build->mesh, create_velocity(build, term, pair, &velocity));
   if (status == DGOBST_OK)
     status =
         dgobst_transport_create_variable(build->problem->space, DGOBST_SL, velocity, &transport);
   if (status == DGOBST_OK) status = configure(build, term, pair, transport);
-  if (status == DGOBST_OK) status = dgobst_scheme_create(transport, NULL, step);
+  if (status == DGOBST_OK) status = obstacle_along(build, transport, &obstacle);
+  if (status == DGOBST_OK) status = dgobst_scheme_create(transport, obstacle, step);
+  dgobst_obstacle_release(obstacle);
   dgobst_transport_release(transport);
   dgobst_function_release(velocity);
   return status;
@@ -126,23 +154,12 @@ static dgobst_status play(const builder *build, dgobst_scheme **scheme) {
 
 /* Appends the obstacle step, under the value of stopping if `may_stop`. */
 static dgobst_status bound(const builder *build, bool may_stop, dgobst_scheme **scheme) {
-  dgobst_hjb *problem = build->problem;
-  const dgi_pair none = {0};
-  dgobst_function *lower = NULL;
-  dgobst_function *upper = NULL;
   dgobst_obstacle *obstacle = NULL;
   dgobst_scheme *step = NULL;
-  dgobst_status status = DGOBST_OK;
-  if (problem->obstacle) status = dgi_term_create(problem, DGI_FLOOR, none, &lower);
-  if (status == DGOBST_OK && may_stop)
-    status = dgi_term_create(problem, DGI_STOP_VALUE, none, &upper);
-  status = dgi_agree(build->mesh, status);
-  if (status == DGOBST_OK) status = dgobst_obstacle_create(problem->space, lower, upper, &obstacle);
+  dgobst_status status = create_obstacle(build, may_stop, &obstacle);
   if (status == DGOBST_OK) status = dgobst_scheme_create(NULL, obstacle, &step);
   if (status == DGOBST_OK) status = join(dgobst_scheme_create_sequence, scheme, step);
   dgobst_obstacle_release(obstacle);
-  dgobst_function_release(upper);
-  dgobst_function_release(lower);
   return status;
 }
 

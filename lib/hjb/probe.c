@@ -94,7 +94,8 @@ static dgobst_status probe_own_states(probe *p) {
   const int64_t controls = dgi_choices(problem->controls);
   const int64_t disturbances = dgi_choices(problem->disturbances);
   const int64_t pairs = controls * disturbances;
-  p->separates = problem->separation && !problem->cost && controls + 2 * (disturbances - 1) < pairs;
+  p->separates = problem->separation && !problem->cost && problem->sampling == DGOBST_POINTWISE &&
+                 controls + 2 * (disturbances - 1) < pairs;
   const int64_t rounds = count_rounds(problem->space, pairs);
   int64_t next = 0; /* with many pairs, each round takes the next few */
   for (int64_t round = 0; round < rounds && (problem->step == 0 || p->separates); round++) {

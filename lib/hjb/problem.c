@@ -185,6 +185,12 @@ dgobst_status dgobst_hjb_set_obstacle(dgobst_hjb *hjb, dgobst_function *region) 
   return DGOBST_OK;
 }
 
+dgobst_status dgobst_hjb_set_sampling(dgobst_hjb *hjb, dgobst_sampling sampling) {
+  CHECK_SETTING(dgi_check_range("sampling", sampling, DGOBST_POINTWISE, DGOBST_SWEPT));
+  hjb->sampling = sampling;
+  return DGOBST_OK;
+}
+
 dgobst_status dgobst_hjb_set_running_cost(dgobst_hjb *hjb, dgobst_controlled_fn cost, void *user,
                                           dgobst_cleanup_fn cleanup, unsigned flags) {
   DGI_REQUIRE(hjb);
@@ -284,6 +290,9 @@ static dgobst_status check_combination(const dgobst_hjb *hjb, double horizon) {
   if (hjb->reach == DGOBST_REACH_AVOID && !hjb->obstacle)
     return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
                     "DGOBST_REACH_AVOID needs an obstacle; set one or choose DGOBST_REACH_TUBE");
+  if (hjb->sampling != DGOBST_POINTWISE && !hjb->obstacle)
+    return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
+                    "a sampling other than DGOBST_POINTWISE needs an obstacle");
   if (hjb->steady_tolerance > 0 && unsteady_part(hjb))
     return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
                     "a steady tolerance needs the flag DGOBST_STEADY on the %s",

@@ -28,6 +28,7 @@ struct dgobst_hjb {
   dgobst_controls *controls, *disturbances;
   dgobst_player minimiser;
   dgobst_reach reach;
+  dgobst_sampling sampling;
   dgobst_direction direction;
   double discount, step, steady_tolerance;
   unsigned shear;

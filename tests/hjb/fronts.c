@@ -25,6 +25,21 @@ static void detour_in_one_call(void **state) {
   }
 }
 
+SCALAR(slanted_wall, fabs(0.96 * x[0] + 0.28 * x[1] - 0.03) - *(double *)user / 2)
+
+/* The cells are 0.1 wide. */
+static void walls_hold_if_a_cell_thick_or_swept(void **state) {
+  (void)state;
+  double thickness = 0.1;
+  dgobst_hjb *hjb = front(cube(2, 1, 20, 2, 0), constant(2, 1), 16, ball(2, -0.6, 0, 0.3));
+  assert_ok(dgobst_hjb_set_obstacle(hjb, scalar(2, slanted_wall, &thickness, DGOBST_STEADY)));
+  assert_true(isinf(arrival_at(solve(hjb, 3), 0.7, 0.3)));
+  thickness = 0.05;
+  assert_true(isfinite(arrival_at(solve(hjb, 3), 0.7, 0.3)));
+  assert_ok(dgobst_hjb_set_sampling(hjb, DGOBST_SWEPT));
+  assert_true(isinf(arrival_at(solve(hjb, 3), 0.7, 0.3)));
+}
+
 SCALAR(faster_higher_up, x[1] + 3)
 
 /* This is the hyperbolic plane, whose circles are ordinary ones about another centre. */
@@ -148,6 +163,7 @@ static void bad_queries_are_refused(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {hjb_test(detour_in_one_call),
+                                     hjb_test(walls_hold_if_a_cell_thick_or_swept),
                                      hjb_test(speed_that_varies_in_space),
                                      hjb_test(speed_and_obstacle_that_vary_in_time),
                                      hjb_test(a_plane_front_in_every_dimension_and_degree),

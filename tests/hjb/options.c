@@ -44,6 +44,20 @@ static void an_obstacle_blocks_the_paths_behind_it(void **state) {
   assert_near(arrival_at(solve(hjb, 3), 2.5, 0), 2, 1e-4);
 }
 
+static void a_swept_obstacle_stops_steps_that_jump_it(void **state) {
+  (void)state;
+  dgobst_hjb *hjb = problem(line(), steered, DGOBST_STEADY, ball(1, 0, 0, 0.5), interval(-1, 1, 3));
+  assert_ok(dgobst_hjb_set_obstacle(hjb, ball(1, 1.5, 0, 0.1)));
+  assert_ok(dgobst_hjb_set_reach(hjb, DGOBST_REACH_AVOID));
+  assert_true(isinf(arrival_at(solve(hjb, 3), 2.5, 0)));
+  assert_ok(dgobst_hjb_set_step(hjb, 0.75));
+  assert_near(arrival_at(solve(hjb, 3), 2.5, 0), 2, 0.75);
+  assert_ok(dgobst_hjb_set_sampling(hjb, DGOBST_SWEPT));
+  const dgobst_solution *swept = solve(hjb, 3);
+  assert_near(value_at(swept, 2.5, 0), 0.1, 1e-4);
+  assert_near(arrival_at(swept, -2.5, 0), 2, 1e-4);
+}
+
 SCALAR(moving_target, fabs(x[0] - 0.5 * t) - 0.5)
 SCALAR(closing_gate, fabs(x[0]) + 1 - t)
 
@@ -313,6 +327,7 @@ static void memory_grows_with_history_and_not_with_controls(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {hjb_test(set_and_tube_in_both_directions),
                                      hjb_test(an_obstacle_blocks_the_paths_behind_it),
+                                     hjb_test(a_swept_obstacle_stops_steps_that_jump_it),
                                      hjb_test(targets_and_obstacles_move_in_the_systems_time),
                                      hjb_test(forward_tube_is_the_union_of_the_sets),
                                      hjb_test(either_player_minimises),

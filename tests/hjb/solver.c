@@ -143,6 +143,10 @@ static void settings_that_do_not_combine_are_refused(void **state) {
   assert_refused(hjb, DGOBST_ERROR_UNSUPPORTED, "takes no obstacle");
 
   hjb = simple_problem();
+  assert_ok(dgobst_hjb_set_sampling(hjb, DGOBST_SWEPT));
+  assert_refused(hjb, DGOBST_ERROR_UNSUPPORTED, "needs an obstacle");
+
+  hjb = simple_problem();
   assert_ok(dgobst_hjb_set_step(hjb, 1e-300));
   assert_refused(hjb, DGOBST_ERROR_LIMIT, "steps");
   assert_ok(dgobst_hjb_set_disturbances(hjb, interval(0, 1, 400000)));
@@ -196,6 +200,7 @@ static void bad_arguments_are_named(void **state) {
   assert_status(dgobst_hjb_set_reach(hjb, (dgobst_reach)3), bad, "reach is 3");
   assert_status(dgobst_hjb_set_direction(hjb, (dgobst_direction)2), bad, "direction is 2");
   assert_status(dgobst_hjb_set_minimizer(hjb, (dgobst_player)2), bad, "player is 2");
+  assert_status(dgobst_hjb_set_sampling(hjb, (dgobst_sampling)3), bad, "sampling is 3");
   assert_status(dgobst_hjb_set_discount(hjb, -1), bad, "rate is -1");
   assert_status(dgobst_hjb_set_shear(hjb, DGOBST_AXIS(1)), bad, "axes");
   assert_status(dgobst_hjb_set_step(hjb, NAN), DGOBST_ERROR_NOT_FINITE, "dt");
