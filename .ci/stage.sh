@@ -27,10 +27,10 @@ configure() {
   local compiler=$1 cxx=g++
   shift
   [[ $compiler != clang ]] || cxx=clang++
-  check "configure $compiler $*" env CC="$compiler" CXX=$cxx meson setup "$build" -Dwerror=true "$@"
+  check "configure" env CC="$compiler" CXX=$cxx meson setup "$build" -Dwerror=true "$@"
 }
 
-compile() { check "compile" ninja -C "$build" -j "$jobs" "$@"; }
+compile() { check "compile" ninja -C "$build" -j "$jobs" -k 0 --quiet "$@"; }
 
 # Counts each test program of the folder's latest run.
 count_tests() {

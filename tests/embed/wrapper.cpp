@@ -206,8 +206,8 @@ void games_and_fronts() {
   hjb.set_controls(Controls::list(1, {-1}));
   hjb.set_running_cost([](double, const double *, const double *, const double *) { return 3; });
   double dt = 0;
-  Field u = field_of(hjb.space(), target);
-  hjb.scheme(2, &dt).apply(0, 0.05, u, u);
+  Field u(hjb.space());
+  hjb.scheme(2, u, &dt).apply(0, 0.05, u, u);
   EXPECT(near(dt, 0.05) && near(u({1}), 0.8 - 0.025 + 0.15, 1e-9));
 
   const Function speed = Function::constant(1, {1});

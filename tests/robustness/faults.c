@@ -281,7 +281,7 @@ static void games(world *w, int variant) {
   ATTEMPT(dgobst_solution_control(solution, 0.1, inside, &n[1], &n[2]));
   ATTEMPT(dgobst_trajectory_create(solution, 0.1, inside, 0.05, w->trajectory));
   if (variant != 0) return;
-  ATTEMPT(dgobst_hjb_create_scheme(hjb, 0.2, &n[3], w->scheme));
+  ATTEMPT(dgobst_hjb_create_scheme(hjb, 0.2, w->field[0], &n[3], w->scheme));
   ATTEMPT(dgobst_scheme_apply(w->scheme[0], 0, 0.1, w->field[0], w->field[0]));
 }
 

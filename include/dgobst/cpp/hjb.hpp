@@ -217,8 +217,8 @@ public:
   Solution solve(double horizon) { return detail::solve(dgobst_hjb_solve, get(), horizon); }
 
   /** dgobst_hjb_create_scheme(). */
-  Scheme scheme(double horizon, double *dt = nullptr) {
-    return Scheme::create(dgobst_hjb_create_scheme, get(), horizon, dt);
+  Scheme scheme(double horizon, const Field &initial = {}, double *dt = nullptr) {
+    return Scheme::create(dgobst_hjb_create_scheme, get(), horizon, initial, dt);
   }
 };
 
