@@ -71,8 +71,8 @@ static void nodal_bases_hold_values_at_their_points(void **state) {
       for (int i = 0; i < size_of(field); i++) {
         const div_t row = div(i / (3 * n), n);
         const div_t column = div(i % (3 * n), n);
-        const double x[] = {row.quot - 0.5 + points[row.rem] / 2,
-                            -1 + 0.75 * (column.quot + 0.5 + points[column.rem] / 2)};
+        const double x[DGOBST_MAX_DIM] = {row.quot - 0.5 + points[row.rem] / 2,
+                                          -1 + 0.75 * (column.quot + 0.5 + points[column.rem] / 2)};
         assert_near(array[i], monomial_value(0, x, &p), 1e-12);
       }
     }

@@ -18,8 +18,8 @@ typedef struct {
 /* Assertions cannot leave a thread, so each rank only records what it gets. */
 typedef struct {
   team *all;
-  int rank;
   answers got;
+  int rank;
   dgobst_status statuses[STATUSES];
 } member;
 
@@ -115,7 +115,7 @@ static void *run_rank(void *argument) {
   self->statuses[3] = dgobst_function_evaluate(f[2], 0, 1, (double[]){-0.99, -0.99}, &value);
   if (self->rank == 0) dgobst_field_data(u)[0] = NAN;
   self->statuses[4] = dgobst_field_limit(u, 0, 1);
-  for (int i = 0; i < COUNT(f); i++) dgobst_function_release(f[i]);
+  for (int i = 0; i < 3; i++) dgobst_function_release(f[i]);
   dgobst_field_release(u);
   return NULL;
 }

@@ -53,7 +53,7 @@ static inline dgobst_field *small_field(int dim, int degree) {
   int64_t cells[DGOBST_MAX_DIM] = {0};
   double nodes = pow(degree + 1, dim);
   for (int a = 0; a < dim; a++) {
-    cells[a] = nodes < 2000 ? 3 - a % 2 : 1;
+    cells[a] = nodes < 300 ? 3 - a % 2 : 1;
     nodes *= (double)cells[a];
   }
   return box_field(dim, cells, 0x15, DGOBST_NO_AXES, degree);
@@ -138,17 +138,32 @@ static inline double monomial_value(double t, const double *x, void *user) {
   return value;
 }
 
-static inline dgobst_field *monomial_field(monomial *p) {
-  dgobst_field *field = small_field(p->dim, p->degree);
+static inline void interpolate_monomial(dgobst_field *field, monomial *p) {
   dgobst_function *f = scalar_function(p->dim, monomial_value, p);
   assert_ok(dgobst_field_interpolate(field, f, 0));
   dgobst_function_release(f);
+}
+
+static inline dgobst_field *monomial_field(monomial *p) {
+  dgobst_field *field = small_field(p->dim, p->degree);
+  interpolate_monomial(field, p);
   return field;
 }
 
-/* Steps through every degree of every dimension, from {1, -1}. */
+/* Its largest value in the box, at the upper corner. */
+static inline double monomial_peak(monomial *p) {
+  double corner[DGOBST_MAX_DIM];
+  for (int a = 0; a < DGOBST_MAX_DIM; a++) corner[a] = box_upper(a);
+  return monomial_value(0, corner, p);
+}
+
+/* The most nodes of a cell in a quick test. large_cells_slow.c takes the other degrees. */
+enum { QUICK_CELL_NODES = 1024 };
+
+/* Steps through the degrees of every dimension, from {1, -1}. */
 static inline int next_monomial(monomial *p) {
-  if (++p->degree > DGOBST_MAX_DEGREE) *p = (monomial){p->dim + 1, 0};
+  if (++p->degree > DGOBST_MAX_DEGREE || pow(p->degree + 1, p->dim) > QUICK_CELL_NODES)
+    *p = (monomial){p->dim + 1, 0};
   return p->dim <= DGOBST_MAX_DIM;
 }
 

@@ -5,7 +5,8 @@ static const double LOWER[] = {-1, -1, -1, -1, -1, -1};
 static const double UPPER[] = {1, 1.25, 1.5, 1.75, 2, 2.25};
 
 /* The point of entry `index` of a grid that has both ends of every axis. */
-static void entry_point(int dim, const int64_t *points, int order, int64_t index, double *x) {
+static void entry_point(int dim, const int64_t *points, dgobst_order order, int64_t index,
+                        double *x) {
   for (int turn = 0; turn < dim; turn++) {
     const int a = order == DGOBST_COLUMN_MAJOR ? turn : dim - 1 - turn;
     x[a] = -1 + (UPPER[a] + 1) * (double)(index % points[a]) / (double)(points[a] - 1);
@@ -40,8 +41,9 @@ static void interpolation_reproduces_its_polynomials(void **state) {
         values[i] = monomial_value(0, x, &p);
       }
       dgobst_function *f = NULL;
-      dgobst_field *exact = monomial_field(&p);
-      dgobst_field *field = clone_field(exact);
+      dgobst_field *field = small_field(dim, 1);
+      dgobst_field *exact = clone_field(field);
+      interpolate_monomial(exact, &p);
       assert_ok(dgobst_function_create_from_grid(dim, LOWER, UPPER, points, NULL, order, count,
                                                  values, (dgobst_interpolation)cubic, &f));
       memset(values, 0, (size_t)count * sizeof *values);
@@ -112,14 +114,14 @@ static void a_sampled_grid_agrees_with_point_values(void **state) {
   for (int dim = 1; dim <= DGOBST_MAX_DIM; dim++) {
     count *= points[dim - 1];
     double *values = test_malloc((size_t)count * sizeof *values);
-    dgobst_field *field = small_field(dim, 8 - dim - dim / 4);
+    dgobst_field *field = small_field(dim, 7 - dim);
     fill_randomly(field, &seed, -1, 1);
     for (int order = DGOBST_ROW_MAJOR; order <= DGOBST_COLUMN_MAJOR; order++) {
       assert_ok(dgobst_field_sample_grid(field, LOWER, UPPER, points, NULL, (dgobst_order)order,
                                          count, values));
       for (int64_t i = 0; i < count; i++) {
         double x[DGOBST_MAX_DIM];
-        entry_point(dim, points, order, i, x);
+        entry_point(dim, points, (dgobst_order)order, i, x);
         assert_near(values[i], value_at(field, x), 1e-11);
       }
     }

@@ -45,24 +45,28 @@ static void cells_are_scaled_about_their_means(void **state) {
   dgobst_field_release(field);
 }
 
-/* sin has its extrema on the bounds, in 2-D along slanted lines. */
+/* How much the limiter multiplies the L2 error of a sine wave whose extrema are on the bounds. */
+static double loss_on_a_wave(int dim, int degree, int64_t cells) {
+  dgobst_field *field =
+      box_field(dim, (int64_t[]){cells, cells}, DGOBST_NO_AXES, DGOBST_NO_AXES, degree);
+  dgobst_function *f = scalar_function(dim, smooth_wave, &dim);
+  double before = NAN;
+  double after = NAN;
+  assert_ok(dgobst_field_project(field, f, 0));
+  assert_ok(dgobst_field_norms(field, f, 0, NULL, &before, NULL, NULL));
+  assert_ok(dgobst_field_limit(field, -1, 1));
+  assert_ok(dgobst_field_norms(field, f, 0, NULL, &after, NULL, NULL));
+  dgobst_function_release(f);
+  dgobst_field_release(field);
+  return after / before;
+}
+
 static void smooth_data_that_touch_a_bound_lose_little(void **state) {
   (void)state;
-  for (int dim = 1; dim <= 2; dim++)
-    for (int64_t cells = 8; cells <= 32; cells *= 2) {
-      dgobst_field *field =
-          box_field(dim, (int64_t[]){cells, cells}, DGOBST_NO_AXES, DGOBST_NO_AXES, 2);
-      dgobst_function *f = scalar_function(dim, smooth_wave, &dim);
-      double before = NAN;
-      double after = NAN;
-      assert_ok(dgobst_field_project(field, f, 0));
-      assert_ok(dgobst_field_norms(field, f, 0, NULL, &before, NULL, NULL));
-      assert_ok(dgobst_field_limit(field, -1, 1));
-      assert_ok(dgobst_field_norms(field, f, 0, NULL, &after, NULL, NULL));
-      assert_at_most(after, 2 * before);
-      dgobst_function_release(f);
-      dgobst_field_release(field);
-    }
+  for (int degree = 1; degree <= DGOBST_MAX_DEGREE; degree++)
+    for (int64_t cells = 4; cells <= (degree <= 4 ? 128 : 16); cells *= 2)
+      assert_at_most(loss_on_a_wave(1, degree, cells), 2);
+  assert_at_most(loss_on_a_wave(2, 2, 16), 2);
 }
 
 static void data_within_bounds_are_untouched(void **state) {

@@ -3,6 +3,7 @@ unit_tests += [
   'field/distributed',
   'field/evaluate',
   'field/grid',
+  'field/large_cells_slow',
   'field/limit',
   'field/norm',
   'field/project',

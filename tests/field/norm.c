@@ -28,7 +28,6 @@ static double sine(double t, const double *x, void *user) {
 
 static void norms_of_polynomials_are_exact(void **state) {
   (void)state;
-  const double corner[] = {1, 1.25, 1.5, 1.75, 2, 2.25};
   for (monomial p = {1, -1}; next_monomial(&p);) {
     dgobst_field *field = monomial_field(&p);
     double norms[NORMS];
@@ -39,7 +38,7 @@ static void norms_of_polynomials_are_exact(void **state) {
     assert_near(norms[L1] / monomial_integral(p.dim, p.degree), 1, 1e-13);
     assert_near(norms[L2] / sqrt(monomial_integral(p.dim, 2 * p.degree)), 1, 1e-13);
     assert_near(norms[NODAL] / norms[L2], 1, 1e-13);
-    assert_near(norms[LINF] / monomial_value(0, corner, &p), 1, 1e-12);
+    assert_near(norms[LINF] / monomial_peak(&p), 1, 1e-12);
     dgobst_field_release(field);
   }
 }

@@ -24,10 +24,9 @@ static void every_projection_reproduces_its_polynomials(void **state) {
     dgobst_field *nodal = monomial_field(&p);
     dgobst_field *field = clone_field(nodal);
     dgobst_function *f = scalar_function(p.dim, monomial_value, &p);
-    const double corner[] = {1, 1.25, 1.5, 1.75, 2, 2.25};
     for (int kind = DGOBST_PROJECT_L2; kind <= DGOBST_PROJECT_RADAU_RIGHT; kind++) {
       assert_ok(dgobst_field_project_with_quadrature(field, f, 0, (dgobst_projection)kind, 0, 0));
-      assert_at_most(largest_difference(field, nodal), 1e-13 * monomial_value(0, corner, &p));
+      assert_at_most(largest_difference(field, nodal), 1e-13 * monomial_peak(&p));
     }
     dgobst_function_release(f);
     dgobst_field_release(field);
@@ -79,7 +78,7 @@ static void radau_keeps_a_corner_of_every_cell(void **state) {
     assert_ok(dgobst_field_project_with_quadrature(
         field, f, 0, right ? DGOBST_PROJECT_RADAU_RIGHT : DGOBST_PROJECT_RADAU_LEFT, 0, 0));
     for (int cell = 0; cell < 6; cell++) {
-      const double x[] = {edges[0][cell / 2 + right], edges[1][cell % 2 + right]};
+      const double x[DGOBST_MAX_DIM] = {edges[0][cell / 2 + right], edges[1][cell % 2 + right]};
       double value = NAN;
       assert_ok(dgobst_field_evaluate_sided(field, right ? DGOBST_ALL_AXES : DGOBST_NO_AXES, 1, x,
                                             &value, NULL));
@@ -126,7 +125,7 @@ static void kinked_data_converge_at_order_three_halves(void **state) {
   for (int degree = 1; degree <= DGOBST_MAX_DEGREE; degree++)
     for (int kind = DGOBST_PROJECT_L2; kind <= DGOBST_PROJECT_RADAU_RIGHT; kind++) {
       double orders[2];
-      measure_orders(f, degree, kind, 16, 64, orders);
+      measure_orders(f, degree, kind, 4, 64, orders);
       assert_near(orders[0], 1.5, 0.01);
       assert_near(orders[1], 1.5, 0.01);
     }

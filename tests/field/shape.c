@@ -35,7 +35,7 @@ static void simple_shapes_are_exact_distances(void **state) {
       dgobst_function_create_half_space(2, (double[]){1, 1}, (double[]){3e200, 4e200}, &f[4]));
   assert_distance(f[4], 5, 4, 5);
   assert_distance(f[4], -1.4, 0, 0);
-  for (int i = 0; i < COUNT(f); i++) {
+  for (int i = 0; i < 5; i++) {
     assert_int_equal(dgobst_function_flags(f[i]), DGOBST_STEADY | DGOBST_THREAD_SAFE);
     dgobst_function_release(f[i]);
   }

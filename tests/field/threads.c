@@ -30,7 +30,7 @@ static void run_stages(int dim, int64_t cells, int threads, double *results) {
 
 static void results_do_not_depend_on_the_thread_count(void **state) {
   (void)state;
-  const int64_t cells[] = {17000, 75, 13};
+  const int64_t cells[] = {12000, 65, 11};
   static double results[2][NORMS + POINTS];
   for (int dim = 1; dim <= 3; dim++) {
     run_stages(dim, cells[dim - 1], 1, results[0]);

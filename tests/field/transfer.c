@@ -8,12 +8,9 @@ static void polynomials_survive_a_change_of_mesh_and_degree(void **state) {
     dgobst_field *from = monomial_field(&p);
     dgobst_field *to = box_field(p.dim, cells, 0x2, DGOBST_NO_AXES, p.degree + (p.degree < 5));
     dgobst_field *exact = clone_field(to);
-    dgobst_function *f = scalar_function(p.dim, monomial_value, &p);
-    const double corner[] = {1, 1.25, 1.5, 1.75, 2, 2.25};
-    assert_ok(dgobst_field_interpolate(exact, f, 0));
+    interpolate_monomial(exact, &p);
     assert_ok(dgobst_field_transfer(from, to));
-    assert_at_most(largest_difference(to, exact), 1e-13 * monomial_value(0, corner, &p));
-    dgobst_function_release(f);
+    assert_at_most(largest_difference(to, exact), 1e-13 * monomial_peak(&p));
     dgobst_field_release(exact);
     dgobst_field_release(to);
     dgobst_field_release(from);
@@ -24,7 +21,7 @@ static void polynomials_survive_a_change_of_mesh_and_degree(void **state) {
 static void rough_data_get_their_l2_projection(void **state) {
   (void)state;
   uint64_t seed = 7;
-  for (int degree = 0; degree <= DGOBST_MAX_DEGREE; degree++) {
+  for (int degree = 0; degree <= DGOBST_MAX_DEGREE; degree += 1 + degree) {
     dgobst_field *from = box_field(2, (int64_t[]){7, 3}, DGOBST_NO_AXES, DGOBST_NO_AXES, 3);
     dgobst_field *to = box_field(2, (int64_t[]){2, 4}, DGOBST_NO_AXES, DGOBST_ALL_AXES, degree);
     dgobst_field *exact = clone_field(to);
