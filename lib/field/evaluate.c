@@ -72,7 +72,8 @@ static double contract(const dgobst_space *space, const axis_basis *bases, int a
 double dgi_value_at(const dgobst_space *space, const double *values, const dgi_location *location,
                     double *gradient) {
   axis_basis bases[DGOBST_MAX_DIM];
-  for (int a = 0; a == 0 || a < space->dim; a++) { /* the analyser cannot know that dim >= 1 */
+  if (space->dim < 1) __builtin_unreachable(); /* for the analyser */
+  for (int a = 0; a < space->dim; a++) {
     dgi_basis_values(&space->basis, location->reference[a], bases[a].values);
     if (gradient) dgi_basis_slopes(&space->basis, location->reference[a], bases[a].slopes);
   }

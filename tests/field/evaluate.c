@@ -15,7 +15,7 @@ static void polynomials_and_their_gradients_are_exact(void **state) {
   uint64_t seed = 2;
   for (monomial p = {1, -1}; next_monomial(&p);) {
     dgobst_field *field = monomial_field(&p);
-    double x[POINTS * DGOBST_MAX_DIM];
+    double x[POINTS * DGOBST_MAX_DIM] = {0};
     double values[POINTS];
     double gradients[POINTS * DGOBST_MAX_DIM];
     for (int64_t i = 0; i < POINTS; i++) random_point(p.dim, &seed, x + i * p.dim);

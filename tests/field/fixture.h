@@ -152,7 +152,7 @@ static inline dgobst_field *monomial_field(monomial *p) {
 
 /* Its largest value in the box, at the upper corner. */
 static inline double monomial_peak(monomial *p) {
-  double corner[DGOBST_MAX_DIM];
+  double corner[DGOBST_MAX_DIM] = {0};
   for (int a = 0; a < DGOBST_MAX_DIM; a++) corner[a] = box_upper(a);
   return monomial_value(0, corner, p);
 }

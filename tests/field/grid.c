@@ -35,7 +35,7 @@ static void interpolation_reproduces_its_polynomials(void **state) {
       const dgobst_order order = choice % 2 ? DGOBST_COLUMN_MAJOR : DGOBST_ROW_MAJOR;
       const int cubic = choice / 2;
       monomial p = {dim, cubic ? 3 : 1};
-      double x[DGOBST_MAX_DIM];
+      double x[DGOBST_MAX_DIM] = {0};
       for (int64_t i = 0; i < count; i++) {
         entry_point(dim, points, order, i, x);
         values[i] = monomial_value(0, x, &p);
@@ -120,7 +120,7 @@ static void a_sampled_grid_agrees_with_point_values(void **state) {
       assert_ok(dgobst_field_sample_grid(field, LOWER, UPPER, points, NULL, (dgobst_order)order,
                                          count, values));
       for (int64_t i = 0; i < count; i++) {
-        double x[DGOBST_MAX_DIM];
+        double x[DGOBST_MAX_DIM] = {0};
         entry_point(dim, points, (dgobst_order)order, i, x);
         assert_near(values[i], value_at(field, x), 1e-11);
       }
@@ -142,7 +142,8 @@ static void a_slice_takes_one_point_of_an_axis(void **state) {
                                      (double *)values));
   for (int i = 0; i < 4; i++)
     for (int j = 0; j < 5; j++)
-      assert_near(values[i][j], monomial_value(0, (double[]){0.5 * i - 0.75, 0.3, 0.2 * j}, &p),
+      assert_near(values[i][j],
+                  monomial_value(0, (double[DGOBST_MAX_DIM]){0.5 * i - 0.75, 0.3, 0.2 * j}, &p),
                   1e-14);
   dgobst_field_release(field);
 }

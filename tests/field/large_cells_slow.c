@@ -18,7 +18,7 @@ static void check_polynomial(monomial *p, uint64_t *seed) {
     assert_ok(dgobst_field_import(field, (dgobst_basis)basis, size_of(field), array));
     assert_at_most(largest_difference(field, exact), tolerance);
   }
-  double x[DGOBST_MAX_DIM];
+  double x[DGOBST_MAX_DIM] = {0};
   double linf = NAN;
   random_point(p->dim, seed, x);
   assert_ok(dgobst_field_transfer(exact, halved));
