@@ -65,7 +65,7 @@ DGOBST_API dgobst_status dgobst_solution_arrival_field(const dgobst_solution *so
                                                        double never, dgobst_field *times);
 
 /** Writes the optimal control @p a and the worst answer @p b at time @p t and state @p x, by
- * looking one step ahead. Either may be NULL, and must be if that player has no set. In a forward
+ * looking up to a step ahead. Either may be NULL, and must be if that player has no set. In a forward
  * problem they are the inputs that lead to @p x.
  *
  * For a steady tube, reach-avoid problem or front, with a minimising control and no cost or

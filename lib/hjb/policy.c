@@ -226,9 +226,11 @@ dgobst_status dgi_policy_choose(const dgi_policy *policy, double s, const double
   const dgobst_hjb *problem = solution->problem;
   double h = dgi_hjb_dt(problem);
   if (dgi_policy_is_fastest(problem)) {
-    /* With no time to spare the path would graze every obstacle; one step more keeps it clear. */
+    /* With no time to spare the path would graze every obstacle, so it gets a quarter of a step.
+     * Looking a whole step ahead would miss the short turns that fit through narrow places. */
     DGI_TRY(time_needed(solution, x, &s));
-    s += h;
+    s += 0.75 * h;
+    h *= 0.5;
   } else if (s > 0) {
     h = dgi_fmin(h, s);
   }

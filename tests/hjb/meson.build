@@ -5,6 +5,7 @@ unit_tests += [
   'hjb/levelset',
   'hjb/options',
   'hjb/paths',
+  'hjb/paths_slow',
   'hjb/solver',
 ]
 
