@@ -35,6 +35,7 @@ static int integer(int least, int most) {
 }
 
 static int64_t points(void) { return spoil() ? (below(2) ? -1 : INT64_MAX) : 1 + below(8); }
+static unsigned choice(int last) { return (unsigned)integer(0, last); }
 static int dim(void) { return below(12) ? usual_dim : integer(1, 3); }
 static unsigned flags(void) { return spoil() ? 0x100 : (unsigned)below(4); }
 static unsigned axes(void) { return rarely() ? DGOBST_ALL_AXES : (unsigned)below(1 << usual_dim); }
@@ -134,8 +135,8 @@ static dgobst_status make_function(void) {
                                         NEW(function));
   case 4:
     return dgobst_function_create_from_grid(
-        usual_dim, reals(-1, 0), reals(0.1, 1), (int64_t[]){4, 4, 4}, NULL, integer(0, 1),
-        1 << 2 * usual_dim, reals(-1, 1), integer(0, 1), NEW(function));
+        usual_dim, reals(-1, 0), reals(0.1, 1), (int64_t[]){4, 4, 4}, NULL, choice(1),
+        1 << 2 * usual_dim, reals(-1, 1), choice(1), NEW(function));
   case 5:
     return dgobst_function_create_from_field(NEED(field), flags() & ~1U, NEW(function));
   default:
@@ -149,7 +150,7 @@ static dgobst_status use_field(void) {
   case 0:
     return dgobst_field_project(NEED(field), NEED(function), real(0, 1));
   case 1:
-    return dgobst_field_project_with_quadrature(NEED(field), NEED(function), 0, integer(0, 3),
+    return dgobst_field_project_with_quadrature(NEED(field), NEED(function), 0, choice(3),
                                                 integer(0, 4), integer(0, 2));
   case 2:
     return dgobst_field_copy(NEED(field), NEED(field));
@@ -159,7 +160,7 @@ static dgobst_status use_field(void) {
     return dgobst_field_evaluate_sided(NEED(field), axes(), points(), reals(-1.1, 1.1), n,
                                        n + ROOM);
   case 5:
-    return dgobst_field_norms_with_rule(NEED(field), MAYBE(function), real(0, 1), integer(0, 5),
+    return dgobst_field_norms_with_rule(NEED(field), MAYBE(function), real(0, 1), choice(5),
                                         integer(1, 3), integer(1, 2), n, n + 1, n + 2, n + 3);
   case 6:
     return dgobst_field_limit(NEED(field), real(-1, 0), real(0, 1));
@@ -178,12 +179,11 @@ static dgobst_status use_field(void) {
 static dgobst_status use_transport(void) {
   switch (below(14)) {
   case 0:
-    return dgobst_transport_create(NEED(space), integer(0, 1), reals(-1, 1), NEW(transport));
+    return dgobst_transport_create(NEED(space), choice(1), reals(-1, 1), NEW(transport));
   case 1:
-    return dgobst_transport_create_variable(NEED(space), integer(0, 1), VELOCITY(), NEW(transport));
+    return dgobst_transport_create_variable(NEED(space), choice(1), VELOCITY(), NEW(transport));
   case 2:
-    return dgobst_transport_set_inflow(NEED(transport), integer(0, 1), integer(0, 1),
-                                       MAYBE(function));
+    return dgobst_transport_set_inflow(NEED(transport), integer(0, 1), choice(1), MAYBE(function));
   case 3:
     return dgobst_transport_set_source(NEED(transport), MAYBE(function));
   case 4:
@@ -211,12 +211,12 @@ static dgobst_status use_obstacle(void) {
     return dgobst_obstacle_create(NEED(space), MAYBE(function), below(4) ? NULL : MAYBE(function),
                                   NEW(obstacle));
   case 1:
-    return dgobst_obstacle_set_sampling(NEED(obstacle), integer(0, 2), MAYBE(transport));
+    return dgobst_obstacle_set_sampling(NEED(obstacle), choice(2), MAYBE(transport));
   case 2:
-    return dgobst_obstacle_set_form(NEED(obstacle), integer(0, 1));
+    return dgobst_obstacle_set_form(NEED(obstacle), choice(1));
   case 3:
-    return dgobst_obstacle_contact(NEED(obstacle), integer(0, 1), real(0, 1), NEED(field),
-                                   real(0, 1), MAYBE(field), w.number);
+    return dgobst_obstacle_contact(NEED(obstacle), choice(1), real(0, 1), NEED(field), real(0, 1),
+                                   MAYBE(field), w.number);
   default:
     return dgobst_obstacle_apply(NEED(obstacle), real(0, 1), span(0.2), NEED(field), NEED(field));
   }
@@ -261,11 +261,11 @@ static dgobst_status use_hjb(void) {
   case 3:
     return dgobst_hjb_set_disturbances(NEED(hjb), MAYBE(controls));
   case 4:
-    return below(2) ? dgobst_hjb_set_reach(NEED(hjb), integer(0, 2))
+    return below(2) ? dgobst_hjb_set_reach(NEED(hjb), choice(2))
                     : dgobst_hjb_set_obstacle(NEED(hjb), MAYBE(function));
   case 5:
-    return below(2) ? dgobst_hjb_set_direction(NEED(hjb), integer(0, 1))
-                    : dgobst_hjb_set_minimizer(NEED(hjb), integer(0, 1));
+    return below(2) ? dgobst_hjb_set_direction(NEED(hjb), choice(1))
+                    : dgobst_hjb_set_minimizer(NEED(hjb), choice(1));
   case 6:
     return dgobst_hjb_set_history(NEED(hjb), spoil() ? -1 : below(4));
   case 7:
@@ -301,7 +301,7 @@ static dgobst_status any_call(int call, bool *many_steps) {
   case 7:
     return use_hjb();
   default:
-    return rarely() ? dgobst_context_set_kernel(w.context, integer(0, 3)) : use_field();
+    return rarely() ? dgobst_context_set_kernel(w.context, choice(3)) : use_field();
   }
 }
 
