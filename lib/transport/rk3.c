@@ -157,7 +157,7 @@ static dgi_term upwind_term(const dgobst_transport *transport, const stage *step
   *sweep = dgi_derivative_stencil(space, a, upwind, factor);
   sweep->averages = dgi_velocity_varies(&transport->velocity[DGOBST_RK3]);
   dgi_term term = {.sweep = sweep, .source.values = step->input};
-  if (feeds_this_rank(transport, a, upwind))
+  if (feeds_this_rank(transport, a, (int)upwind))
     term.source.sides[upwind] = stage_inflow(transport, step, a, upwind);
   if (axis->edges)
     dgi_finish_add(&term.finish, (dgi_op){.kind = DGI_OP_TIMES_PROFILE,
