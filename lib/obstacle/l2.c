@@ -198,18 +198,20 @@ static dgobst_status sample_cells(const dgi_l2_form *form, cell_cursor cell, int
                                   double *const out[2]) {
   const int dim = form->space->dim;
   double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
+  /* Two axes have the most in all, given the limit on a cell's points. */
+  double coordinates[2 * DGOBST_MAX_SUBCELLS * DGI_MAX_NODES] = {0};
   int filled = 0;
   int64_t written = 0;
   for (int64_t c = 0; c < count; c++, next_cell(form->space, &cell)) {
-    double coordinates[DGOBST_MAX_DIM][MAX_AXIS_POINTS];
     int index[DGOBST_MAX_DIM] = {0};
     for (int a = 0; a < dim; a++) {
       const dgi_axis *axis = &form->space->mesh->axes[a];
       for (int j = 0; j < form->axis_points; j++)
-        coordinates[a][j] = dgi_inner_point(axis, axis->first + cell.index[a], form->reference[j]);
+        coordinates[j * dim + a] =
+            dgi_inner_point(axis, axis->first + cell.index[a], form->reference[j]);
     }
     for (int64_t point = 0; point < form->points; point++) {
-      for (int a = 0; a < dim; a++) x[filled * dim + a] = coordinates[a][index[a]];
+      for (int a = 0; a < dim; a++) x[filled * dim + a] = coordinates[index[a] * dim + a];
       for (int a = dim - 1; a >= 0 && ++index[a] == form->axis_points; a--) index[a] = 0;
       if (++filled < DGI_PATH_BATCH && written + filled < count * form->points) continue;
       DGI_TRY(dgi_sample_step(form->obstacle, filled, x, out, written));

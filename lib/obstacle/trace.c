@@ -70,6 +70,7 @@ static dgobst_status take_stage(const dgi_walk *walk, int stage, batch *step) {
   if (step->count <= 0) return DGOBST_OK;
   const dgi_path_rules *rules = walk->rules;
   const int dim = rules->mesh->dim;
+  const int64_t size = step->size;
   double times[DGI_PATH_BATCH];
   double x[COORDINATES];
   double *slopes = step->slopes[stage];
@@ -78,12 +79,12 @@ static dgobst_status take_stage(const dgi_walk *walk, int stage, batch *step) {
         dgi_walk_time(walk, step->paths[i]->done + stage_times[stage] * step->paths[i]->step);
   combine(step, stage_weights[stage], stage, x);
   for (int a = 0; a < dim; a++)
-    for (int64_t k = a; k < step->size; k += dim)
+    for (int64_t k = a; k < size; k += dim)
       x[k] = dgi_into_axis(&rules->mesh->axes[a], step->start[k] + x[k]);
   DGI_TRY(dgi_evaluate_at_times(rules->velocity, "the velocity", step->count, times, x, slopes));
   for (int a = 0; a < dim; a++) {
     const double steepest = DGOBST_MAX_PATH_SAMPLES * rules->spacing[a];
-    for (int64_t k = a; k < step->size; k += dim) {
+    for (int64_t k = a; k < size; k += dim) {
       const double slope = -walk->dt * slopes[k];
       /* Also keeps the sums of the later stages from overflowing. */
       if (!(fabs(slope) <= steepest)) return dgi_refuse_long_path(walk, step->paths[k / dim]);
