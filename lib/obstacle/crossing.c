@@ -197,7 +197,8 @@ void dgi_fit_push(const dgi_fit *fit, int side, const double *u, double *nodes) 
       nodes[0] = NAN; /* for the caller to refuse */
       return;
     }
-    gap.tolerance = accuracy * size + DBL_EPSILON * fit->scale + DBL_MIN;
+    /* The scale keeps the search off the rounding noise where u rests on g~. */
+    gap.tolerance = accuracy * (size + fit->scale / 100) + DBL_MIN;
     const double at_end = gap.sign * series_value(gap.series, 1);
     find_crossings(&gap, -1, gap.sign * series_value(gap.series, -1), 1, at_end);
     if (at_end > 0) integrate(&gap, 1);

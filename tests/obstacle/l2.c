@@ -286,6 +286,22 @@ static void only_cut_cells_are_sampled_when_not_all_are_kept(void **state) {
   dispose(&p);
 }
 
+static double slope(double t, const double *x, void *user) {
+  (void)t, (void)user;
+  return x[0];
+}
+
+static void a_cell_too_large_to_keep_is_sampled_afresh(void **state) {
+  (void)state;
+  problem p = pose(box_field(4, (const int64_t[]){1, 1, 1, 1}, 0, 0, 1),
+                   (recipe){.lower = slope, .form = DGOBST_MAX_L2});
+  assert_ok(dgobst_obstacle_set_subcells(p.obstacle, 16));
+  assert_ok(step_obstacle(&p, 0, 0));
+  /* The projection of max(x, 0) is 1/4 + x/2, and its kink lies between two sub-cells. */
+  assert_near(value_at(p.u, (const double[]){0.8, 0, 0.3, -1}), 0.65, 1e-13);
+  dispose(&p);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(one_dimension_matches_brute_force_at_every_degree),
@@ -296,6 +312,7 @@ int main(void) {
       cmocka_unit_test(the_error_at_kinks_falls_with_the_square_of_the_subcells),
       cmocka_unit_test(a_steady_obstacle_is_not_called_again),
       cmocka_unit_test(only_cut_cells_are_sampled_when_not_all_are_kept),
+      cmocka_unit_test(a_cell_too_large_to_keep_is_sampled_afresh),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
