@@ -2,10 +2,8 @@
 #ifndef DGI_BUNDLE_H
 #define DGI_BUNDLE_H
 
+#include "kernel/finish.h"
 #include "kernel/source.h"
-#include "kernel/vector.h"
-
-enum { N = DGI_MAX_NODES };
 
 /* `columns` lines that are neighbours in memory. Column c of each array below is at [... + c]. */
 typedef struct {
@@ -18,13 +16,22 @@ typedef struct {
   int64_t stride;
   const double *velocity;   /* one for each column, or NULL */
   double first_cell[LANES]; /* of each lane, over the whole axis */
-  const dgi_finish *finish;
+  const bound_finish *finish;
   int64_t index, row; /* of the first new node: in the field, and along the axis */
 } bundle;
 
-bool ISA(dgi_shift_lines)(const dgi_sweep *sweep, const bundle *lines);
+bool ISA(dgi_stencil_lines)(const dgi_sweep *sweep, const bundle *lines);
+bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const bundle *lines);
 bool ISA(dgi_project_lines)(const dgi_sweep *sweep, const bundle *lines);
 bool ISA(dgi_trace_lines)(const dgi_sweep *sweep, const bundle *lines);
+
+static inline bool run_lines(const dgi_sweep *sweep, const bundle *lines) {
+  if (sweep->kind == DGI_STENCIL) return ISA(dgi_stencil_lines)(sweep, lines);
+  if (sweep->kind == DGI_SHEAR) return ISA(dgi_shear_lines)(sweep, lines);
+  return sweep->kind == DGI_PROJECT ? ISA(dgi_project_lines)(sweep, lines)
+                                    : ISA(dgi_trace_lines)(sweep, lines);
+}
+
 void ISA(dgi_shift_blocks)(const dgi_basis *basis, double fraction, dgi_block *blocks);
 
 /* Steps `cells` + span - 1 cells of u in place; the first `cells` hold the result. Each bound is
@@ -73,63 +80,17 @@ DGI_INLINE vec place_in_span(const dgi_sweep *sweep, vec relative, int64_t last)
   return vec_clamp(place, vec_of(0), vec_of((double)last));
 }
 
-/* Far enough ahead to hide the latency of memory, near enough to stay in the cache. */
-enum { PREFETCH_AHEAD = 32 };
-
-DGI_INLINE void prefetch_ahead(const double *p) {
-  /* Integer arithmetic, because the address may lie past the array. */
-  __builtin_prefetch(
-      (const void *)((uintptr_t)p +
-                     PREFETCH_AHEAD * sizeof *p)); // NOLINT(performance-no-int-to-ptr)
-}
-
-/* Applies the operations to `count` results, of which number i belongs at index + offsets[i].
- * With `rows`, the lanes of result i are the nodes of the axis
- * from row + rows[i] on; without, they all are node row + i. */
-DGI_INLINE void finish_results(const dgi_finish *finish, int count, vec *r, int64_t index,
-                               const int64_t *offsets, part lanes, int64_t row,
-                               const int64_t *rows) {
-  for (const dgi_op *op = finish->ops, *end = op + finish->count; op != end; op++) {
-    const dgi_op_kind kind = op->kind;
-    if (kind == DGI_OP_AFFINE) {
-      UNROLL for (int i = 0; i < count; i++) r[i] =
-          vec_fma(r[i], vec_of(op->weight), vec_of(op->offset));
-      continue;
-    }
-    if (kind == DGI_OP_TIMES_PROFILE) {
-      UNROLL for (int i = 0; i < count; i++) r[i] *=
-          rows ? vec_load_part(op->values + row + rows[i], lanes) : vec_of(op->values[row + i]);
-      continue;
-    }
-    vec v[N];
-    UNROLL for (int i = 0; i < count; i++) {
-      v[i] = vec_load_part(op->values + index + offsets[i], lanes);
-      prefetch_ahead(op->values + index + offsets[i]);
-    }
-    if (kind == DGI_OP_ADD) {
-      UNROLL for (int i = 0; i < count; i++) r[i] = vec_fma(v[i], vec_of(op->weight), r[i]);
-    } else if (kind == DGI_OP_MAX) {
-      UNROLL for (int i = 0; i < count; i++) r[i] = vec_max(v[i], r[i]);
-    } else if (kind == DGI_OP_MIN) {
-      UNROLL for (int i = 0; i < count; i++) r[i] = vec_min(v[i], r[i]);
-    } else if (kind == DGI_OP_TIMES_POSITIVE) {
-      UNROLL for (int i = 0; i < count; i++) r[i] *= vec_max(v[i], vec_of(0));
-    } else {
-      UNROLL for (int i = 0; i < count; i++) r[i] *= vec_min(v[i], vec_of(0));
-    }
-  }
-}
-
-/* Finishes and stores new cell j of the lines from column c on. */
-DGI_INLINE void store_cell(int n, const bundle *lines, int64_t j, int64_t c, part lanes, vec *r) {
+/* Finishes and stores new cell j of the lines from column c on; see finish_results. */
+DGI_INLINE vec store_cell(int n, const bundle *lines, int64_t j, int64_t c, part lanes, vec *r,
+                          bool checked, vec poison) {
   int64_t offsets[N];
   UNROLL for (int a = 0; a < n; a++) offsets[a] = a * lines->stride;
   const int64_t at = j * n * lines->stride + c;
-  finish_results(lines->finish, n, r, lines->index + at, offsets, lanes, lines->row + j * n, NULL);
-  UNROLL for (int a = 0; a < n; a++) {
-    vec_store_part(lines->out + at + offsets[a], lanes, r[a]);
-    prefetch_ahead(lines->out + at + offsets[a]);
-  }
+  poison = finish_results(lines->finish, n, r,
+                          (placement){lines->index + at, lines->row + j * n, offsets, NULL, lanes},
+                          checked, poison);
+  UNROLL for (int a = 0; a < n; a++) vec_store_part(lines->out + at + offsets[a], lanes, r[a]);
+  return poison;
 }
 
 #endif

@@ -11,10 +11,12 @@ typedef enum {
   DGI_OP_MAX,            /* max(r, v) */
   DGI_OP_MIN,            /* min(r, v) */
   DGI_OP_ADD,            /* r + weight * v */
-  DGI_OP_AFFINE,         /* weight * r + offset */
   DGI_OP_TIMES_POSITIVE, /* r * max(v, 0) */
   DGI_OP_TIMES_NEGATIVE, /* r * min(v, 0) */
-  DGI_OP_TIMES_PROFILE   /* r * values[the node's index along the sweep's axis] */
+  DGI_OP_AFFINE,         /* weight * r + offset */
+  DGI_OP_TIMES_PROFILE,  /* r * values[the node's index along the sweep's axis] */
+  DGI_OP_ADD_SOURCE,     /* r + weight * the sweep's input at the same node */
+  DGI_OP_ADD_TARGET      /* r + weight * what the sweep's output held there */
 } dgi_op_kind;
 
 typedef struct {
@@ -79,7 +81,7 @@ typedef struct {
   bool extends[2];                /* TRACE: past that end the velocity keeps its slope */
 } dgi_sweep;
 
-/* Cells received from another rank, laid out like a field of only those cells. */
+/* Cells kept apart, such as those of another rank, laid out like a field of only those cells. */
 typedef struct {
   int64_t first, count;
   const double *values;
@@ -88,8 +90,8 @@ typedef struct {
 typedef struct {
   const double *values; /* entry i of the field is values[i - origin] */
   int64_t origin;
-  const double *sides[2]; /* a value for each line past that end; NULL for an open end */
-  const dgi_ghost *ghosts;
+  const double *sides[2];  /* a value for each line past that end; NULL for an open end */
+  const dgi_ghost *ghosts; /* where they overlap `values`, they come first */
   int ghost_count;
 } dgi_source;
 

@@ -1,9 +1,11 @@
 kernel_sources = files(
   'box.c',
   'edges.c',
+  'lanes.c',
   'march.c',
   'project.c',
-  'shift.c',
+  'shear.c',
+  'stencil.c',
   'table.c',
   'trace.c',
 )

@@ -100,7 +100,7 @@ static vec clip_at_foot(int n, const viewpoint *view, vec foot, vec value) {
             &left);
   load_rows(1, view, first_row_of(n, view, right_cell) + vec_select(after_last, vec_of(0), passed),
             &right);
-  return vec_min(vec_max(left, right), vec_max(vec_min(left, right), value));
+  return vec_between(left, right, value);
 }
 
 /* The offset of the feet of lines that each move by a constant, less whole periods. */
@@ -119,9 +119,9 @@ static vec line_offsets(const dgi_sweep *sweep, const bundle *lines, int64_t c) 
 DGI_INLINE bool project_lines(int n, const dgi_sweep *sweep, const bundle *lines) {
   const dgi_basis *basis = &sweep->space->basis;
   dgi_block inverse_gaps;
-  double to_nodal[N];
+
   for (int i = 0; i < n; i++) {
-    to_nodal[i] = basis->scales[i] / basis->weights[i];
+
     for (int k = 1; k <= i; k++) inverse_gaps[k][i] = 1 / (basis->nodes[i] - basis->nodes[i - k]);
   }
   vec poison = vec_of(0);
@@ -132,18 +132,18 @@ DGI_INLINE bool project_lines(int n, const dgi_sweep *sweep, const bundle *lines
       vec offsets[N];
       UNROLL for (int a = 0; a < n; a++) {
         const int64_t at = (j * n + a) * lines->stride + c;
-        if (lines->feet) prefetch_ahead(lines->feet + at);
+
         offsets[a] = (lines->feet ? vec_load_part(lines->feet + at, view.lanes) : line_offset) *
                      view.inverse_width;
       }
       const foot_map map = map_through(n, inverse_gaps, offsets);
       vec r[N];
       integrate_cell(n, &view, &map, r);
-      UNROLL for (int a = 0; a < n; a++) r[a] *= to_nodal[a];
+      UNROLL for (int a = 0; a < n; a++) r[a] *= basis->tests[a];
       poison = poison_with(poison, n, r);
       for (int a = 0; sweep->clip && a < n; a++)
         r[a] = clip_at_foot(n, &view, offsets[a] + (0.5 + 0.5 * basis->nodes[a]), r[a]);
-      store_cell(n, lines, j, c, view.lanes, r);
+      poison = store_cell(n, lines, j, c, view.lanes, r, true, poison);
     }
   }
   return poison_is_clean(poison);

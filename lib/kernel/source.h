@@ -19,10 +19,12 @@ static inline dgi_run dgi_locate_inside(const dgobst_space *space, int a, const 
   const dgi_axis *axis = &space->mesh->axes[a];
   dgi_ghost block = {axis->first, axis->count, source->values};
   int64_t origin = source->origin;
-  for (int g = 0;
-       g < source->ghost_count && (cell < block.first || cell >= block.first + block.count); g++) {
+  for (int g = 0; g < source->ghost_count; g++) {
+    if (cell < source->ghosts[g].first || cell >= source->ghosts[g].first + source->ghosts[g].count)
+      continue;
     block = source->ghosts[g];
     origin = 0;
+    break;
   }
   const int64_t cell_stride = space->n * space->stride[a];
   return (dgi_run){block.values,

@@ -2,31 +2,32 @@
 #include "kernel/bundle.h"
 
 DGI_INLINE vec finish_vectors(int count, const double *in, int64_t index, part lanes,
-                              const dgi_finish *finish, double *out, vec poison) {
+                              const bound_finish *finish, double *out, vec poison) {
   int64_t offsets[N];
   vec r[N];
   UNROLL for (int i = 0; i < count; i++) {
     offsets[i] = (int64_t)i * LANES;
     r[i] = vec_load_part(in + index + offsets[i], lanes);
   }
-  /* Before, since a maximum can hide an infinity; after, since a sum can overflow. */
-  poison = poison_with(poison, count, r);
-  finish_results(finish, count, r, index, offsets, lanes, 0, NULL);
+  poison =
+      finish_results(finish, count, r, (placement){index, 0, offsets, NULL, lanes}, false, poison);
   UNROLL for (int i = 0; i < count; i++) vec_store_part(out + index + offsets[i], lanes, r[i]);
-  return poison_with(poison, count, r);
+  return poison;
 }
 
 static bool pointwise(const double *in, int64_t first, int64_t count, const dgi_finish *finish,
                       double *out) {
   enum { VECTORS = 4, GROUP = VECTORS * LANES };
   const int64_t end = first + count;
+  bound_finish bound;
+  bind_finish(&(dgi_source){.values = in}, &(dgi_target){out, 0, finish}, &bound);
   const unsigned host_mode = begin_flushing();
   vec poison = vec_of(0);
   int64_t i = first;
   for (; i + GROUP <= end; i += GROUP)
-    poison = finish_vectors(VECTORS, in, i, part_of(LANES), finish, out, poison);
+    poison = finish_vectors(VECTORS, in, i, part_of(LANES), &bound, out, poison);
   for (; i < end; i += LANES)
-    poison = finish_vectors(1, in, i, part_of(end - i), finish, out, poison);
+    poison = finish_vectors(1, in, i, part_of(end - i), &bound, out, poison);
   const bool finite = poison_is_clean(poison);
   end_flushing(host_mode);
   return finite;

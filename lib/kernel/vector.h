@@ -157,15 +157,9 @@ DGI_INLINE void vec_store(double *p, vec v) { memcpy(p, &v, sizeof v); }
 /* NaN becomes `least`, so that the result is always safe as an index. */
 DGI_INLINE vec vec_clamp(vec v, vec least, vec most) { return vec_min(vec_max(v, least), most); }
 
-/* `poison` starts at 0, and turns NaN for good once one of the values is NaN or infinite. */
-DGI_INLINE vec poison_with(vec poison, int count, const vec *values) {
-  vec sum = values[0];
-  UNROLL for (int i = 1; i < count; i++) sum += values[i];
-  return vec_fma(sum, vec_of(0), poison);
-}
-
-DGI_INLINE bool poison_is_clean(vec poison) {
-  return mask_bits(vec_equal(poison, poison)) == ALL_LANES;
+/* v, brought between a and b in whichever order they stand. */
+DGI_INLINE vec vec_between(vec a, vec b, vec v) {
+  return vec_min(vec_max(a, b), vec_max(vec_min(a, b), v));
 }
 
 /* Many x86 cores take a hundred cycles over a subnormal number, and decaying tails are full of

@@ -169,12 +169,11 @@ static dgobst_status run_combination(const step_call *call, const dgobst_scheme 
     if (is_sum) dgi_finish_add(&ops, (dgi_op){DGI_OP_AFFINE, NULL, scheme->parts[i].weight, 0});
     if (so_far.values) dgi_finish_add(&ops, so_far);
     double *result = left % 2 == 1 ? out : *spare;
-    DGI_TRY(run_then(call, scheme->parts[i].scheme, in, ops,
-                     --left == 0 && !is_sum ? finish : &dgi_no_finish, result));
+    DGI_TRY(run_then(call, scheme->parts[i].scheme, in, ops, --left == 0 ? finish : &dgi_no_finish,
+                     result));
     so_far = combine_with(scheme, result, 1);
   }
-  /* Weights can make a sum grow without bound, so it gets a pass that checks for overflow. */
-  return is_sum ? dgi_run_pointwise(call->workspace, out, finish, out) : DGOBST_OK;
+  return DGOBST_OK;
 }
 
 static dgobst_status run(const step_call *call, const dgobst_scheme *scheme, const double *in,

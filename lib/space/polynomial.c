@@ -80,6 +80,7 @@ static void set_scales(dgi_basis *basis) {
     for (int j = 0; j < n; j++)
       if (j != i) product *= basis->nodes[i] - basis->nodes[j];
     basis->scales[i] = 1 / product;
+    basis->tests[i] = basis->scales[i] / basis->weights[i];
   }
 }
 

@@ -21,6 +21,7 @@ typedef struct {
   int n;
   double nodes[DGI_MAX_NODES], weights[DGI_MAX_NODES];
   double scales[DGI_MAX_NODES]; /* 1 / product of (node - each other node) */
+  double tests[DGI_MAX_NODES];  /* scales / weights, which turn a moment into a nodal value */
 } dgi_basis;
 
 void dgi_basis_init(dgi_basis *basis, int n);

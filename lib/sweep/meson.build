@@ -1,6 +1,7 @@
 core_sources += files(
   'halo.c',
   'pass.c',
+  'pipeline.c',
   'tiling.c',
   'workspace.c',
 )

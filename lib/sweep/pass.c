@@ -8,7 +8,7 @@
 
 const dgi_finish dgi_no_finish = {0};
 
-static dgobst_status check_result(bool finite) {
+dgobst_status dgi_check_swept(bool finite) {
   if (finite) return DGOBST_OK;
   return DGI_FAIL(DGOBST_ERROR_NOT_FINITE,
                   "the step met a NaN, an infinity or an overflow in the field");
@@ -26,7 +26,7 @@ static dgobst_status finish_tile(int64_t tile, int thread, void *argument) {
   const pointwise_pass *pass = argument;
   const int64_t first = tile * DGI_TILE_NODES;
   const int64_t count = dgi_min(DGI_TILE_NODES, pass->space->size - first);
-  return check_result(
+  return dgi_check_swept(
       dgi_kernels_of(pass->space)->pointwise(pass->in, first, count, pass->finish, pass->out));
 }
 
@@ -71,7 +71,7 @@ static dgobst_status sweep_tile(int64_t tile, int thread, void *argument) {
     finite &= dgi_kernels_of(space)->sweep(
         term->sweep, pass->chained && i > 0 ? &previous : &term->source, &box, &target, scratch);
   }
-  return check_result(finite);
+  return dgi_check_swept(finite);
 }
 
 /* In units of a stencil's node update. */

@@ -8,6 +8,9 @@
 
 extern const dgi_finish dgi_no_finish;
 
+/* The status for what a kernel returned. Local. */
+dgobst_status dgi_check_swept(bool finite);
+
 /* out = finish(in). */
 dgobst_status dgi_run_pointwise(dgi_workspace *workspace, const double *in,
                                 const dgi_finish *finish, double *out);
@@ -15,7 +18,7 @@ dgobst_status dgi_run_pointwise(dgi_workspace *workspace, const double *in,
 typedef struct {
   const dgi_sweep *sweep;
   dgi_source source; /* the pass adds the ghosts, valid until the next pass */
-  dgi_finish finish; /* may read `out`, to add to the terms before it */
+  dgi_finish finish;
 } dgi_term;
 
 /* Has each term in turn write `out`. */

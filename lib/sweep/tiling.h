@@ -22,6 +22,9 @@ dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nod
  * `unit` nodes. */
 dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit);
 
+/* Boxes of whole cells, so thin along the first axis that several rows of them fit the cache. */
+dgi_tiling dgi_tile_bands(const dgobst_space *space);
+
 dgi_box dgi_tile(const dgi_tiling *tiling, int64_t index);
 
 #endif

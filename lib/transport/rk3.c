@@ -2,7 +2,7 @@
 #include "base/error.h"
 #include "function/function.h"
 #include "mesh/collective.h"
-#include "sweep/pass.h"
+#include "sweep/pipeline.h"
 #include "transport/methods.h"
 
 double dgi_rk3_limit(const dgobst_transport *transport, double rate) {
@@ -61,8 +61,6 @@ typedef struct {
   int number; /* picks the inflow samples */
 } stage;
 
-enum { STAGES = 3 };
-
 static dgobst_status tabulate_inverse_widths(dgobst_transport *transport) {
   const dgobst_space *space = transport->space;
   for (int a = 0; a < space->dim; a++) {
@@ -93,10 +91,10 @@ static dgobst_status sample_side(dgobst_transport *transport, int a, int side, d
   const dgobst_function *data = transport->inflow[a][side];
   const int64_t lines = space->size / space->extent[a];
   DGI_TRY(dgi_buffer_reserve(&transport->inflow_samples[a][side], space->mesh->context,
-                             (STAGES + 1) * lines, sizeof(double)));
+                             (DGI_STAGES + 1) * lines, sizeof(double)));
   double *samples = transport->inflow_samples[a][side].data;
   const bool moving = dt > 0 && !(data->flags & DGOBST_STEADY);
-  for (int k = 0; k < (moving ? STAGES : 1); k++) {
+  for (int k = 0; k < (moving ? DGI_STAGES : 1); k++) {
     double *out = samples + k * lines;
     DGI_TRY(dgi_sample_plane(data, "the inflow data", space, t + 0.5 * k * dt, a,
                              side == DGOBST_LOWER ? axis->lower : axis->upper, &out));
@@ -131,7 +129,7 @@ static const double *stage_inflow(const dgobst_transport *transport, const stage
   if (!velocity) return data;
   double trace[DGI_MAX_NODES];
   dgi_basis_values(&space->basis, side == DGOBST_LOWER ? -1 : 1, trace);
-  double *mixed = samples + STAGES * lines;
+  double *mixed = samples + DGI_STAGES * lines;
   for (int64_t line = 0; line < lines; line++) {
     const int64_t cell = (line / inner * space->extent[a] +
                           (side == DGOBST_LOWER ? 0 : space->extent[a] - space->n)) *
@@ -169,52 +167,67 @@ static dgi_term upwind_term(const dgobst_transport *transport, const stage *step
   return term;
 }
 
-static dgobst_status run_terms(dgobst_transport *transport, dgi_workspace *workspace,
-                               const stage *step, const dgi_source_term *source,
-                               const dgi_finish *finish, double *out) {
+/* Where nothing moves there are no terms, and the first finish is the whole stage. */
+static void plan_stage(const dgobst_transport *transport, const stage *step,
+                       const dgi_source_term *source, const dgi_finish *finish, dgi_stage *plan) {
   const dgobst_space *space = transport->space;
-  dgi_sweep sweeps[DGI_MAX_SWEEPS];
-  dgi_term terms[DGI_MAX_SWEEPS];
+  dgi_term *terms = plan->terms;
   int count = 0;
+  terms[0].finish.count = 0;
   for (int a = 0; a < space->dim; a++) {
     const dgi_component *component = &transport->velocity[DGOBST_RK3].components[a];
     for (dgobst_side upwind = DGOBST_LOWER; upwind <= DGOBST_UPPER; upwind++) {
       if (upwind == DGOBST_LOWER ? component->most <= 0 : component->least >= 0) continue;
-      terms[count] = upwind_term(transport, step, a, upwind, &sweeps[count]);
-      if (count > 0) dgi_finish_add(&terms[count].finish, (dgi_op){DGI_OP_ADD, out, 1, 0});
+      terms[count] = upwind_term(transport, step, a, upwind, &plan->sweeps[count]);
+      if (count > 0) dgi_finish_add(&terms[count].finish, (dgi_op){DGI_OP_ADD_TARGET, NULL, 1, 0});
       count++;
     }
   }
+  plan->count = count;
 
   /* The first term also brings in everything that is not a derivative. */
-  dgi_finish alone = {0};
-  dgi_finish *first = count > 0 ? &terms[0].finish : &alone;
+  dgi_finish *first = &terms[0].finish;
   const double of_input = step->of_input - step->of_slope * transport->discount;
   if (count > 0 && first->count == 0) {
-    for (int a = 0; a < space->n; a++) sweeps[0].blocks[-sweeps[0].offset][a][a] += of_input;
+    for (int a = 0; a < space->n; a++)
+      plan->sweeps->blocks[-plan->sweeps->offset][a][a] += of_input;
   } else if (count > 0 && of_input != 0) {
-    dgi_finish_add(first, (dgi_op){DGI_OP_ADD, step->input, of_input, 0});
+    dgi_finish_add(first, (dgi_op){DGI_OP_ADD_SOURCE, NULL, of_input, 0});
   }
   dgi_add_source(first, count > 0 ? 1 : of_input, step->of_slope, source);
   if (step->of_start != 0)
     dgi_finish_add(first, (dgi_op){DGI_OP_ADD, step->start, step->of_start, 0});
-  dgi_finish_append(count > 0 ? &terms[count - 1].finish : &alone, finish);
-  return count > 0 ? dgi_run_terms(workspace, count, terms, out)
-                   : dgi_run_pointwise(workspace, step->input, &alone, out);
+  dgi_finish_append(&terms[dgi_max(count - 1, 0)].finish, finish);
 }
 
-/* `dt` is the step whose stability is checked, against this stage's velocity. */
+/* Samples the velocity and the source at t, and checks that dt is stable for them. Whatever the
+ * status, follow it with return_samples. */
+static dgobst_status take_samples(dgobst_transport *transport, dgi_workspace *workspace, double t,
+                                  double dt, dgi_source_term *source) {
+  dgi_velocity *velocity = &transport->velocity[DGOBST_RK3];
+  DGI_TRY(dgi_velocity_sample(velocity, workspace, t));
+  DGI_TRY(dgi_check_rk3_step(transport, dgi_velocity_rate(velocity), dt));
+  return dgi_sample_source(transport, workspace, t, source);
+}
+
+static void return_samples(dgobst_transport *transport, dgi_workspace *workspace,
+                           dgi_source_term *source) {
+  dgi_give_field(workspace, &source->borrowed);
+  dgi_velocity_done(&transport->velocity[DGOBST_RK3], workspace, transport->caching);
+}
+
 static dgobst_status run_stage(dgobst_transport *transport, dgi_workspace *workspace,
                                const stage *step, double dt, const dgi_finish *finish,
                                double *out) {
-  dgi_velocity *velocity = &transport->velocity[DGOBST_RK3];
   dgi_source_term source = {0};
-  dgobst_status status = dgi_velocity_sample(velocity, workspace, step->t);
-  if (status == DGOBST_OK) status = dgi_check_rk3_step(transport, dgi_velocity_rate(velocity), dt);
-  if (status == DGOBST_OK) status = dgi_sample_source(transport, workspace, step->t, &source);
-  if (status == DGOBST_OK) status = run_terms(transport, workspace, step, &source, finish, out);
-  dgi_give_field(workspace, &source.borrowed);
-  dgi_velocity_done(velocity, workspace, transport->caching);
+  dgobst_status status = take_samples(transport, workspace, step->t, dt, &source);
+  if (status == DGOBST_OK) {
+    dgi_stage plan;
+    plan_stage(transport, step, &source, finish, &plan);
+    status = plan.count > 0 ? dgi_run_terms(workspace, plan.count, plan.terms, out)
+                            : dgi_run_pointwise(workspace, step->input, &plan.terms->finish, out);
+  }
+  return_samples(transport, workspace, &source);
   return status;
 }
 
@@ -225,27 +238,62 @@ dgobst_status dgi_upwind_operator(dgobst_transport *transport, dgi_workspace *wo
                    &dgi_no_finish, out);
 }
 
-dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                           double dt, const double *in, const dgi_finish *finish, double *out) {
-  DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, dt)));
+/* Stages can share a pass if nothing has to happen between them. */
+static bool stages_fuse(const dgobst_transport *transport) {
+  const bool steady = (transport->velocity_function->flags & DGOBST_STEADY) &&
+                      (!transport->source || (transport->source->flags & DGOBST_STEADY));
+  return steady && !dgi_has_inflow(transport) && !dgi_has_bounds(transport) &&
+         dgi_pipeline_pays(transport->space);
+}
+
+/* Leaves *done false if nothing moves. */
+static dgobst_status run_fused(dgobst_transport *transport, dgi_workspace *workspace,
+                               const stage *stages, double dt, const dgi_finish *finish,
+                               double *out, bool *done) {
+  dgi_source_term source = {0};
+  dgobst_status status = take_samples(transport, workspace, stages->t, dt, &source);
+  if (status == DGOBST_OK) {
+    dgi_stage plans[DGI_STAGES];
+    for (int s = 0; s < DGI_STAGES; s++)
+      plan_stage(transport, &stages[s], &source, s + 1 == DGI_STAGES ? finish : &dgi_no_finish,
+                 &plans[s]);
+    *done = plans->count > 0;
+    if (*done) status = dgi_run_pipeline(workspace, plans, out);
+  }
+  return_samples(transport, workspace, &source);
+  return status;
+}
+
+static dgobst_status run_in_turn(dgobst_transport *transport, dgi_workspace *workspace,
+                                 stage *stages, double dt, const dgi_finish *finish, double *out) {
   double *middle = NULL;
   DGI_TRY(dgi_take_field(workspace, &middle));
-  const double two_thirds = 2. / 3;
-  const stage stages[STAGES] = {
-      {t, in, in, 0, 1, dt, 0},
-      {t + dt, in, out, 0.75, 0.25, 0.25 * dt, 1},
-      {t + 0.5 * dt, in, middle, 1 - two_thirds, two_thirds, two_thirds * dt, 2},
-  };
   const bool limited = dgi_has_bounds(transport);
   dgobst_status status = DGOBST_OK;
-  for (int s = 0; s < STAGES && status == DGOBST_OK; s++) {
+  for (int s = 0; s < DGI_STAGES && status == DGOBST_OK; s++) {
     double *result = s == 1 ? middle : out;
-    const dgi_finish *last = s + 1 == STAGES ? finish : &dgi_no_finish;
+    const dgi_finish *last = s + 1 == DGI_STAGES ? finish : &dgi_no_finish;
     status =
         run_stage(transport, workspace, &stages[s], dt, limited ? &dgi_no_finish : last, result);
     if (status == DGOBST_OK && limited)
       status = dgi_limit_and_finish(transport, workspace, last, result);
+    if (s + 1 < DGI_STAGES) stages[s + 1].input = result;
   }
   dgi_give_field(workspace, &middle);
   return status;
+}
+
+dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
+                           double dt, const double *in, const dgi_finish *finish, double *out) {
+  DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, dt)));
+  const double two_thirds = 2. / 3;
+  stage stages[DGI_STAGES] = {
+      {t, in, in, 0, 1, dt, 0},
+      {t + dt, in, NULL, 0.75, 0.25, 0.25 * dt, 1},
+      {t + 0.5 * dt, in, NULL, 1 - two_thirds, two_thirds, two_thirds * dt, 2},
+  };
+  bool done = false;
+  if (stages_fuse(transport))
+    DGI_TRY(run_fused(transport, workspace, stages, dt, finish, out, &done));
+  return done ? DGOBST_OK : run_in_turn(transport, workspace, stages, dt, finish, out);
 }

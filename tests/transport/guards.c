@@ -93,6 +93,20 @@ static void a_value_that_is_not_finite_is_reported_and_nothing_changes(void **st
   }
 }
 
+static void an_overflow_in_the_last_operation_is_reported(void **state) {
+  (void)state;
+  for (int dim = 1; dim <= 2; dim++) {
+    const rig r = rig_create((layout){dim, 1, .cells = {9}});
+    for (int64_t i = 0; i < r.size; i++) dgobst_field_data(r.u)[i] = 1e300;
+    dgobst_transport *transport = variable_transport(&r, DGOBST_RK3, swirl, &dim, 0);
+    assert_ok(dgobst_transport_set_discount(transport, 1e300));
+    assert_status(dgobst_transport_operator(transport, 0, r.u, r.u), DGOBST_ERROR_NOT_FINITE,
+                  "overflow");
+    dgobst_transport_release(transport);
+    rig_release(&r);
+  }
+}
+
 static int failing(double t, int64_t count, const double *x, double *values, void *user) {
   return t > 1 ? 7 : swirl(t, count, x, values, user);
 }
@@ -157,6 +171,7 @@ int main(void) {
       cmocka_unit_test(bounds_keep_a_step_function_in_its_range),
       cmocka_unit_test(the_clip_keeps_the_nodes_in_range_at_any_velocity),
       cmocka_unit_test(a_value_that_is_not_finite_is_reported_and_nothing_changes),
+      cmocka_unit_test(an_overflow_in_the_last_operation_is_reported),
       cmocka_unit_test(bad_input_names_its_cause),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -132,6 +132,38 @@ static void large_fields_match_the_exact_solution(void **state) {
   }
 }
 
+static int steady_velocity(double t, int64_t count, const double *x, double *values, void *user) {
+  (void)t;
+  return flow_velocity(0, count, x, values, user);
+}
+
+/* RK3 runs its stages in one pass only if it is told that the velocity is steady. */
+static void fused_stages_equal_separate_ones(void **state) {
+  (void)state;
+  static const layout shapes[] = {{2, 2, .cells = {83, 47}},
+                                  {2, 1, {8, 4300}, .open = 1},
+                                  {2, 0, {1100, 33}, .open = 3},
+                                  {3, 2, {17, 9, 11}, .open = 2, .graded = 1},
+                                  {4, 1, {9, 8, 7, 9}, .graded = 8}};
+  uint64_t seed = 13;
+  for (int i = 0; i < 3 * COUNT(shapes); i++) {
+    const rig r = rig_create(shapes[i / 3]);
+    assert_ok(dgobst_context_set_threads(r.context, 1 + i % 2));
+    flow f = {r.shape.dim, i % 3, {i % 2 ? 1 : -1, 2, -2, 0.5}};
+    dgobst_field *results[2] = {new_field(&r), new_field(&r)};
+    fill_randomly(&r, r.u, &seed);
+    for (unsigned steady = 0; steady < 2; steady++) {
+      dgobst_transport *transport = variable_transport(&r, DGOBST_RK3, steady_velocity, &f, steady);
+      assert_ok(dgobst_transport_apply(transport, 0, 1e-5, r.u, results[steady]));
+      dgobst_transport_release(transport);
+    }
+    assert_true(field_distance(&r, results[0], results[1]) == 0);
+    dgobst_field_release(results[0]);
+    dgobst_field_release(results[1]);
+    rig_release(&r);
+  }
+}
+
 static void the_floating_point_mode_is_left_alone(void **state) {
   (void)state;
   const rig r = rig_create((layout){2, 2, .cells = {5}});
@@ -150,6 +182,7 @@ int main(void) {
       cmocka_unit_test(vector_kernels_agree_with_the_portable_ones),
       cmocka_unit_test(results_do_not_depend_on_the_thread_count),
       cmocka_unit_test(large_fields_match_the_exact_solution),
+      cmocka_unit_test(fused_stages_equal_separate_ones),
       cmocka_unit_test(the_floating_point_mode_is_left_alone),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,125 @@
+#include "kernel/lanes.h"
+
+int64_t ISA(dgi_point_lanes)(const job *work, const dgi_source *source, const lane_work *lanes,
+                             int64_t offset, int64_t wanted, const double *from[LANES]) {
+  const int64_t room = work->staging_size / LANES;
+  dgi_run run = {0};
+  for (int l = 0; l < LANES; l++) {
+    if (l == 0 || lanes->segments) {
+      run = dgi_locate(work->sweep, source, work->first_cell + lanes->cell[l] + offset);
+      wanted = dgi_min(wanted, run.cells);
+      if (run.row_stride == 0) wanted = dgi_min(wanted, room / work->n);
+    }
+    from[l] = run.values + (run.offset + lanes->line[l] * run.outer_stride);
+    if (run.row_stride != 0) continue;
+    double constant = 0;
+    dgi_values_past_end(work->sweep, &run, lanes->line[l], 0, 1, &constant);
+    double *repeated = work->staging + l * room;
+    for (int64_t r = 0; r < wanted * work->n; r += LANES)
+      vec_store_part(repeated + r, part_of(wanted * work->n - r), vec_of(constant));
+    from[l] = repeated;
+  }
+  return wanted;
+}
+
+/* Loads `cells` cells of each lane, starting `offset` cells from its own first. */
+static void load_lanes(const job *work, const dgi_source *source, const lane_work *lanes,
+                       int64_t offset, int64_t cells, vec *rows) {
+  for (int64_t done = 0; done < cells;) {
+    const double *from[LANES];
+    const int64_t count =
+        ISA(dgi_point_lanes)(work, source, lanes, offset + done, cells - done, from);
+    load_rows_of_lanes(from, 0, count * work->n, rows + done * work->n);
+    done += count;
+  }
+}
+
+static bool store_lanes(const job *work, const lane_work *lanes, vec *results) {
+  lane_targets targets;
+  aim_lanes(work, lanes, &targets);
+  return poison_is_clean(store_rows_of_lanes(&work->finish, &targets, 0, lanes->cells * work->n,
+                                             results, true, vec_of(0)));
+}
+
+static bool march_lanes(const job *work, const lane_work *lanes) {
+  const dgi_sweep *sweep = work->sweep;
+  const vec *bounds[2] = {NULL, NULL};
+  for (int side = 0; side < 2; side++) {
+    if (!sweep->bounds[side]) continue;
+    const dgi_source obstacle = {.values = sweep->bounds[side]};
+    const int64_t before = dgi_march_before(sweep);
+    load_lanes(work, &obstacle, lanes, -before, before + lanes->cells + dgi_march_after(sweep),
+               work->spare[side]);
+    bounds[side] = work->spare[side];
+  }
+  return ISA(dgi_march_lines)(sweep, lanes->cells, work->old, bounds[0], bounds[1]) &&
+         store_lanes(work, lanes, work->old);
+}
+
+static bool sweep_lanes(const job *work, const lane_work *lanes) {
+  static const bound_finish later = {0};
+  const dgi_sweep *sweep = work->sweep;
+  if (sweep->kind == DGI_STENCIL) return ISA(dgi_stencil_lanes)(work, lanes);
+  const int64_t old_cells = lanes->cells + sweep->span - 1;
+  load_lanes(work, work->source, lanes, sweep->first, old_cells, work->old);
+  if (sweep->kind == DGI_MARCH) return march_lanes(work, lanes);
+
+  for (int64_t r = 0; r < old_cells * work->n; r++) work->rows[r] = (const double *)&work->old[r];
+  bundle lines = {.columns = LANES,
+                  .cells = lanes->cells,
+                  .rows = work->rows,
+                  .out = (double *)work->spare[0],
+                  .stride = LANES,
+                  .finish = &later};
+  for (int l = 0; l < LANES; l++) lines.first_cell[l] = (double)(work->first_cell + lanes->cell[l]);
+  double velocity[LANES];
+  if (sweep->line_velocity) {
+    for (int l = 0; l < LANES; l++) velocity[l] = sweep->line_velocity[lanes->line[l]];
+    lines.velocity = velocity;
+  }
+  if (sweep->feet) {
+    const dgi_source feet = {.values = sweep->feet};
+    load_lanes(work, &feet, lanes, 0, lanes->cells, work->spare[1]);
+    lines.feet = (const double *)work->spare[1];
+  }
+  return run_lines(sweep, &lines) && store_lanes(work, lanes, work->spare[0]);
+}
+
+static bool sweep_segments(const job *work, int64_t chunk, int64_t line) {
+  bool finite = true;
+  for (int64_t j = work->begin; j < work->end;) {
+    const int64_t each = (work->end - j) / LANES;
+    const int64_t used = each > 0 ? LANES : work->end - j;
+    lane_work lanes = {.cells = each > 0 ? dgi_divide_up(each, dgi_divide_up(each, chunk)) : 1,
+                       .segments = true};
+    for (int l = 0; l < LANES; l++) {
+      lanes.line[l] = line;
+      lanes.cell[l] = l < used ? j + l * lanes.cells : j;
+    }
+    finite &= sweep_lanes(work, &lanes);
+    j += used * lanes.cells;
+  }
+  return finite;
+}
+
+bool ISA(dgi_sweep_transposed)(const job *work, const int64_t *lines, int count) {
+  enum { SEGMENT_OVERHEAD = 48 }; /* in rows */
+  const int64_t cells = work->end - work->begin;
+  const int64_t chunk = work->sweep->kind == DGI_STENCIL ? cells : work->chunk;
+  bool finite = true;
+  if (work->sweep->kind == DGI_MARCH ||
+      count * ((cells / LANES + work->sweep->span) * work->n + SEGMENT_OVERHEAD) <
+          cells * work->n) {
+    for (int l = 0; l < count; l++) finite &= sweep_segments(work, chunk, lines[l]);
+    return finite;
+  }
+  for (int64_t j = work->begin; j < work->end; j += chunk) {
+    lane_work lanes = {.cells = dgi_min(chunk, work->end - j)};
+    for (int l = 0; l < LANES; l++) {
+      lanes.line[l] = lines[l < count ? l : 0];
+      lanes.cell[l] = j;
+    }
+    finite &= sweep_lanes(work, &lanes);
+  }
+  return finite;
+}

@@ -1,0 +1,101 @@
+/* The projected shift on a uniform axis, with blocks of its own for each line. */
+#include "kernel/blocks.h"
+
+/* Lanes whose lines move by the same number of whole cells are loaded together. */
+typedef struct {
+  int count;
+  int64_t row[LANES];
+  mask lanes[LANES];
+} lane_groups;
+
+/* A new cell is the end of one old cell, then the start of the next. Gauss's rule is exact on both
+ * pieces, and its points in the old cell mirror those in the new one. */
+DGI_INLINE void projected_piece(int n, const dgi_basis *basis, vec length, vec middle,
+                                vec block[N][N]) {
+  vec at[N][N];
+  for (int q = 0; q < n; q++)
+    unscaled_basis(n, basis, vec_fma(length, vec_of(basis->nodes[q]), middle), at[q]);
+  for (int a = 0; a < n; a++) {
+    const vec factor = length * basis->tests[a];
+    UNROLL for (int b = 0; b < n; b++) {
+      vec sum = vec_of(0);
+      UNROLL for (int q = 0; q < n; q++) sum =
+          vec_fma(at[q][a] * basis->weights[q], at[n - 1 - q][n - 1 - b], sum);
+      block[a][b] = sum * (factor * basis->scales[n - 1 - b]);
+    }
+  }
+}
+
+DGI_INLINE void projected_shift(int n, const dgi_basis *basis, vec fraction, vec blocks[2][N][N]) {
+  for (int piece = 0; piece < 2; piece++)
+    projected_piece(n, basis, piece == 0 ? fraction : 1 - fraction,
+                    piece == 0 ? fraction - 1 : fraction, blocks[piece]);
+}
+
+void ISA(dgi_shift_blocks)(const dgi_basis *basis, double fraction, dgi_block *blocks) {
+  vec lanes[2][N][N];
+  projected_shift(basis->n, basis, vec_of(fraction), lanes);
+  for (int piece = 0; piece < 2; piece++)
+    for (int a = 0; a < basis->n; a++)
+      for (int b = 0; b < basis->n; b++) blocks[piece][a][b] = lanes[piece][a][b][0];
+}
+
+/* Splits each line's shift into whole cells, by which it groups the lanes, and a fraction. */
+DGI_INLINE vec split_shifts(int n, const dgi_sweep *sweep, vec velocity, int64_t lanes,
+                            lane_groups *groups) {
+  const vec shift = velocity * (sweep->duration / sweep->space->mesh->axes[sweep->axis].max_width);
+  const vec whole = vec_floor(shift);
+  const vec place = place_in_span(sweep, -1 - whole, sweep->span - 2);
+  unsigned waiting = lanes >= LANES ? ALL_LANES : (1U << lanes) - 1;
+  groups->count = 0;
+  do {
+    const double chosen = place[__builtin_ctz(waiting)];
+    const mask same = vec_equal(place, vec_of(chosen));
+    groups->row[groups->count] = (int64_t)chosen * n;
+    groups->lanes[groups->count++] = same;
+    waiting &= ~mask_bits(same);
+  } while (waiting);
+  return shift - whole;
+}
+
+DGI_INLINE void load_cell(int n, const double *const *rows, int64_t column, part lanes,
+                          const lane_groups *groups, vec *cell) {
+  UNROLL for (int b = 0; b < n; b++) cell[b] =
+      vec_load_part(rows[groups->row[0] + b] + column, lanes);
+  for (int g = 1; g < groups->count; g++) {
+    UNROLL for (int b = 0; b < n; b++) cell[b] = vec_select(
+        groups->lanes[g], vec_load_part(rows[groups->row[g] + b] + column, lanes), cell[b]);
+  }
+}
+
+DGI_INLINE bool shear_lines(int n, const dgi_sweep *sweep, const bundle *given) {
+  /* A copy cannot alias the stores, so its members stay in registers. */
+  const bundle lines = *given;
+  const bool clip = sweep->clip;
+  const dgi_basis *basis = &sweep->space->basis;
+  vec poison = vec_of(0);
+  for (int64_t c = 0; c < lines.columns; c += LANES) {
+    const part lanes = part_of(lines.columns - c);
+    lane_groups groups;
+    cell_rule rule;
+    const vec fraction = split_shifts(n, sweep, vec_load_part(lines.velocity + c, lanes),
+                                      lines.columns - c, &groups);
+    projected_shift(n, basis, fraction, rule.blocks);
+    locate_feet(n, basis, fraction, &rule);
+    vec old[2 * N];
+    load_cell(n, lines.rows, lines.column + c, lanes, &groups, old);
+    for (int64_t j = 0; j < lines.cells; j++) {
+      load_cell(n, lines.rows + (j + 1) * n, lines.column + c, lanes, &groups, old + n);
+      vec r[N];
+      apply_blocks(n, &rule, old, r);
+      if (clip) poison = clip_cell(n, &rule, old, r, poison);
+      poison = store_cell(n, &lines, j, c, lanes, r, clip, poison);
+      UNROLL for (int b = 0; b < n; b++) old[b] = old[n + b];
+    }
+  }
+  return poison_is_clean(poison);
+}
+
+bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const bundle *lines) {
+  RETURN_FOR_DEGREE(shear_lines, sweep->space->n, sweep, lines)
+}
