@@ -31,7 +31,11 @@ DGI_INLINE void stencil_rule(int n, const dgi_sweep *sweep, cell_rule *rule) {
   locate_feet(n, &sweep->space->basis, vec_of(sweep->fraction), rule);
 }
 
-DGI_INLINE void apply_blocks(int n, const cell_rule *rule, const vec *old, vec *r) {
+DGI_INLINE void apply_blocks(int n, const cell_rule *rule, vec *old, vec *r) {
+  UNROLL for (int b = 0; b < n; b++) {
+    PIN_VECTOR(old[b]);
+    PIN_VECTOR(old[n + b]);
+  }
   UNROLL for (int a = 0; a < n; a++) r[a] = rule->blocks[0][a][0] * old[0];
   UNROLL for (int b = 1; b < n; b++) {
     UNROLL for (int a = 0; a < n; a++) r[a] = vec_fma(rule->blocks[0][a][b], old[b], r[a]);

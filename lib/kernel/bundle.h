@@ -89,7 +89,9 @@ DGI_INLINE vec store_cell(int n, const bundle *lines, int64_t j, int64_t c, part
   poison = finish_results(lines->finish, n, r,
                           (placement){lines->index + at, lines->row + j * n, offsets, NULL, lanes},
                           checked, poison);
-  UNROLL for (int a = 0; a < n; a++) vec_store_part(lines->out + at + offsets[a], lanes, r[a]);
+  double *to = lines->out + at;
+  PIN_POINTER(to);
+  UNROLL for (int a = 0; a < n; a++) vec_store_part(to + offsets[a], lanes, r[a]);
   return poison;
 }
 

@@ -60,10 +60,11 @@ DGI_INLINE vec finish_results(const bound_finish *finish, int count, vec *r, pla
   for (const bound_op *op = finish->ops, *end = op + finish->count; op != end; op++) {
     const dgi_op_kind kind = op->kind;
     if (kind <= DGI_OP_TIMES_NEGATIVE) {
-      const double *operand = op->values + (at.index + at.offsets[0] - op->origin);
+      const double *operand = op->values + (at.index - op->origin);
+      PIN_POINTER(operand);
       vec v[N];
       UNROLL for (int i = 0; i < count; i++) v[i] =
-          vec_load_part(operand + (at.offsets[i] - at.offsets[0]), at.lanes);
+          vec_load_part(operand + at.offsets[i], at.lanes);
       if (kind <= DGI_OP_MIN && !checked) poison = poison_with(poison, count, r);
       if (kind == DGI_OP_MAX) {
         UNROLL for (int i = 0; i < count; i++) r[i] = vec_max(v[i], r[i]);

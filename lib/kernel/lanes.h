@@ -52,17 +52,20 @@ DGI_INLINE void load_rows_of_lanes(const double *const from[LANES], int64_t firs
   }
 }
 
-/* Where each lane's first result belongs. */
+/* Where the lanes' first results belong: the first lane's index, and the others' offsets from it.
+ */
 typedef struct {
-  int64_t rows[LANES], offsets[LANES];
-  double *to[LANES];
+  int64_t index, rows[LANES], offsets[LANES];
+  double *to;
 } lane_targets;
 
 DGI_INLINE void aim_lanes(const job *work, const lane_work *lanes, lane_targets *targets) {
+  const int64_t length = work->space->extent[work->axis];
+  targets->index = lanes->line[0] * length + lanes->cell[0] * work->n;
+  targets->to = work->target->values + (targets->index - work->target->origin);
   UNROLL for (int l = 0; l < LANES; l++) {
     targets->rows[l] = lanes->cell[l] * work->n;
-    targets->offsets[l] = lanes->line[l] * work->space->extent[work->axis] + targets->rows[l];
-    targets->to[l] = work->target->values + (targets->offsets[l] - work->target->origin);
+    targets->offsets[l] = l == 0 ? 0 : lanes->line[l] * length + targets->rows[l] - targets->index;
   }
 }
 
@@ -80,9 +83,11 @@ DGI_INLINE vec store_rows_of_lanes(const bound_finish *finish, const lane_target
     vec_transpose(tile);
     poison = finish_results(
         finish, LANES, tile,
-        (placement){first + r, first + r, targets->offsets, targets->rows, nodes}, checked, poison);
-    UNROLL for (int l = 0; l < LANES; l++)
-        vec_store_part(targets->to[l] + first + r, nodes, tile[l]);
+        (placement){targets->index + first + r, first + r, targets->offsets, targets->rows, nodes},
+        checked, poison);
+    double *to = targets->to + first + r;
+    PIN_POINTER(to);
+    UNROLL for (int l = 0; l < LANES; l++) vec_store_part(to + targets->offsets[l], nodes, tile[l]);
   }
   return poison;
 }

@@ -43,12 +43,16 @@ DGI_INLINE bool stencil_lines(int n, finish_shape shape, const dgi_sweep *sweep,
         poison = store_cell(n, &lines, j, c, lanes, r, clip, poison);
         continue;
       }
-      UNROLL for (int a = 0; a < n; a++) {
-        if (shape == FINISH_ADD)
-          r[a] = vec_fma(vec_load_part(operand + a * lines.stride + c, lanes), weight, r[a]);
+      if (shape == FINISH_ADD) {
+        const double *operands = operand + c;
+        PIN_POINTER(operands);
+        UNROLL for (int a = 0; a < n; a++) r[a] =
+            vec_fma(vec_load_part(operands + a * lines.stride, lanes), weight, r[a]);
       }
       poison = poison_with(poison, n, r);
-      UNROLL for (int a = 0; a < n; a++) vec_store_part(to + a * lines.stride + c, lanes, r[a]);
+      double *results = to + c;
+      PIN_POINTER(results);
+      UNROLL for (int a = 0; a < n; a++) vec_store_part(results + a * lines.stride, lanes, r[a]);
     }
   }
   return poison_is_clean(poison);

@@ -152,6 +152,16 @@ DGI_INLINE vec vec_load(const double *p) {
   return v;
 }
 
+/* Pins a value to a register. Otherwise GCC repeats a load at each use of it, and spreads the terms
+ * of an address over the stack. */
+#if defined(__x86_64__) && !defined(__clang__)
+#define PIN_VECTOR(value) __asm__("" : "+v"(value))
+#define PIN_POINTER(value) __asm__("" : "+r"(value))
+#else
+#define PIN_VECTOR(value) (void)(value)
+#define PIN_POINTER(value) (void)(value)
+#endif
+
 DGI_INLINE void vec_store(double *p, vec v) { memcpy(p, &v, sizeof v); }
 
 /* NaN becomes `least`, so that the result is always safe as an index. */
