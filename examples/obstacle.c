@@ -32,7 +32,7 @@ static void draw(const paper_problem *problem, int example, double time, const c
 
 int main(int argc, char **argv) {
   /* The choices below are in the order of the library's enums. */
-  int example = 1, method = DGOBST_SL, sampling = DGOBST_POINTWISE, form = DGOBST_MAX_NODAL;
+  int example = 1, method = DGOBST_SL, sampling = DGOBST_POINTWISE, form = DGOBST_FORM_NODAL;
   int degree = 2, cells = 80, chosen_steps = 0, threads = 0;
   double time = 0.5;
   bool csv = false;
@@ -64,7 +64,7 @@ int main(int argc, char **argv) {
   must(dgobst_context_set_threads(context, threads));
   if (!csv) show_progress(context, "stepping", &line);
   const paper_settings settings = {example, (dgobst_method)method,     degree,
-                                   cells,   (dgobst_sampling)sampling, (dgobst_max_form)form};
+                                   cells,   (dgobst_sampling)sampling, (dgobst_form)form};
   paper_problem problem = paper_create(context, settings);
   const long long steps =
       chosen_steps ? chosen_steps : default_steps(&problem, settings.method, time);

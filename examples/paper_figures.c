@@ -8,7 +8,7 @@
 
 static paper_problem solve_coarsely(int example, double time) {
   paper_problem problem = paper_create(
-      NULL, (paper_settings){example, DGOBST_RK3, 2, 20, DGOBST_POINTWISE, DGOBST_MAX_NODAL});
+      NULL, (paper_settings){example, DGOBST_RK3, 2, 20, DGOBST_POINTWISE, DGOBST_FORM_NODAL});
   paper_solve(&problem, time, (int64_t)(50 * time));
   return problem;
 }

@@ -102,7 +102,7 @@ paper_row paper_compute_row(dgobst_context *context, const paper_table *table, i
   paper_row ours = {.cells = table->published[row].cells, .steps = table->published[row].steps};
   paper_problem problem =
       paper_create(context, (paper_settings){table->example, table->method, 2, ours.cells,
-                                             DGOBST_POINTWISE, DGOBST_MAX_NODAL});
+                                             DGOBST_POINTWISE, DGOBST_FORM_NODAL});
   paper_solve(&problem, 0.5, ours.steps);
   must(dgobst_field_norms_with_rule(problem.u, problem.exact, 0.5, table->rule, table->points, 1,
                                     &ours.errors[0], &ours.errors[1], &ours.errors[2], NULL));

@@ -13,7 +13,7 @@ typedef struct {
   dgobst_method method;
   int degree, cells;
   dgobst_sampling sampling;
-  dgobst_max_form form;
+  dgobst_form form;
 } paper_settings;
 
 typedef struct {

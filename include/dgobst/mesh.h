@@ -27,7 +27,8 @@ typedef enum dgobst_side {
 
 /** Creates a mesh of @p dim axes, with cells[a] equal cells from lower[a] to upper[a].
  * @p periodic is the set of axes that wrap. #DGOBST_ERROR_LIMIT if the cells cannot be addressed,
- * or are too thin for double precision to tell their edges apart. */
+ * or are too thin for double precision to tell their edges apart. With a NULL @p context it
+ * can also fail as dgobst_context_create() does. */
 DGOBST_API dgobst_status dgobst_mesh_create(dgobst_context *context, int dim, const double *lower,
                                             const double *upper, const int64_t *cells,
                                             unsigned periodic, dgobst_mesh **mesh);

@@ -29,10 +29,10 @@ typedef enum dgobst_sampling {
 } dgobst_sampling;
 
 /** How max(u, g~) returns to the space. */
-typedef enum dgobst_max_form {
-  DGOBST_MAX_NODAL = 0, /**< The maximum at the Gauss nodes. The default. */
-  DGOBST_MAX_L2 = 1     /**< The L2 projection of the maximum. */
-} dgobst_max_form;
+typedef enum dgobst_form {
+  DGOBST_FORM_NODAL = 0, /**< The maximum at the Gauss nodes. The default. */
+  DGOBST_FORM_L2 = 1     /**< The L2 projection of the maximum. */
+} dgobst_form;
 
 /** Your own g~ for the step from @p t by @p dt, at @p count points x[i * dim + axis]. Returns 0 for
  * success. */
@@ -84,7 +84,7 @@ DGOBST_API dgobst_status dgobst_obstacle_set_swept(dgobst_obstacle *obstacle, dg
 /** Chooses the form of the maximum. The nodal form holds one field for each obstacle. The L2 form
  * holds at most three for each, or two and 8 MB, and one as work space. Its result may dip below
  * g~ by the error of the projection. */
-DGOBST_API dgobst_status dgobst_obstacle_set_form(dgobst_obstacle *obstacle, dgobst_max_form form);
+DGOBST_API dgobst_status dgobst_obstacle_set_form(dgobst_obstacle *obstacle, dgobst_form form);
 
 /** Sets into how many equal parts the L2 form cuts a cell along each axis, up to
  * #DGOBST_MAX_SUBCELLS. 0 picks the default: 1 in 1-D, 4 in 2-D and 2 above that.

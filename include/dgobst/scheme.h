@@ -11,8 +11,9 @@
 extern "C" {
 #endif
 
-#define DGOBST_MAX_DEPTH 64                 /**< The deepest nesting of schemes. */
-#define DGOBST_MAX_PARTS (INT64_C(1) << 24) /**< The most parts in a scheme, at all levels. */
+#define DGOBST_MAX_SCHEME_DEPTH 64 /**< The deepest nesting of schemes. */
+#define DGOBST_MAX_SCHEME_PARTS                                                                    \
+  (INT64_C(1) << 24)                        /**< The most parts in a scheme, at all levels. */
 #define DGOBST_MAX_STEPS (INT64_C(1) << 40) /**< The most steps of one call. */
 
 /** A map from u at time t to u at t + dt. It gives the numbers that its parts give when applied by

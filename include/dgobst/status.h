@@ -9,6 +9,9 @@
  * - **Ownership.** A `create` call gives the caller one reference, to be dropped by `release`. An
  *   object retains the handles it needs, so any order of release is safe. Arrays are read or filled
  *   during the call and stay the caller's. A handle that a query returns is borrowed.
+ * - **Callbacks.** Where a call takes a cleanup with a user pointer, the cleanup may be NULL, runs
+ *   once, and does not run if the call fails. If a callback fails after dgobst_error_set() or a
+ * failed call of its own, that message is appended to the library's.
  * - **Threads.** `retain` and `release` are safe from any thread. Each type says what else is.
  */
 #ifndef DGOBST_STATUS_H

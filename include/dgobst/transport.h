@@ -44,6 +44,9 @@ DGOBST_API void dgobst_transport_release(dgobst_transport *transport);
 /** The transport's space, borrowed. */
 DGOBST_API dgobst_space *dgobst_transport_space(const dgobst_transport *transport);
 
+/** The transport's method. */
+DGOBST_API dgobst_method dgobst_transport_method(const dgobst_transport *transport);
+
 /** The transport's velocity, borrowed. */
 DGOBST_API dgobst_function *dgobst_transport_velocity(const dgobst_transport *transport);
 

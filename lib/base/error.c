@@ -5,6 +5,7 @@
 #include <string.h>
 
 static _Thread_local char latest_message[DGI_MESSAGE_SIZE];
+static _Thread_local uint64_t message_count;
 
 void dgi_set_message(const char *format, ...) {
   /* Formatted aside, because an argument may be the previous message. */
@@ -14,6 +15,21 @@ void dgi_set_message(const char *format, ...) {
   (void)vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
   memcpy(latest_message, text, strlen(text) + 1);
+  message_count++;
+}
+
+uint64_t dgi_message_count(void) { return message_count; }
+
+void dgi_set_callback_message(uint64_t count_before, const char *format, ...) {
+  char text[DGI_MESSAGE_SIZE];
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  if (message_count == count_before)
+    dgi_set_message("%s", text);
+  else
+    dgi_set_message("%s: %s", text, latest_message);
 }
 
 const char *dgobst_error_message(void) { return latest_message; }

@@ -11,6 +11,14 @@ enum { DGI_MESSAGE_SIZE = 512 };
 
 __attribute__((format(printf, 1, 2), cold)) void dgi_set_message(const char *format, ...);
 
+/* How many messages this thread has set. Note it before a callback, and if the callback fails, pass
+ * it to DGI_CALLBACK_FAILED: the message then ends with what the callback itself reported. */
+uint64_t dgi_message_count(void);
+__attribute__((format(printf, 2, 3), cold)) void dgi_set_callback_message(uint64_t count_before,
+                                                                          const char *format, ...);
+#define DGI_CALLBACK_FAILED(...)                                                                   \
+  (dgi_set_callback_message(__VA_ARGS__), (dgobst_status)DGOBST_ERROR_CALLBACK)
+
 /* A macro, so that compilers and analysers see which status comes back. */
 #define DGI_FAIL(status, ...) (dgi_set_message(__VA_ARGS__), (dgobst_status)(status))
 

@@ -17,9 +17,10 @@ static dgobst_status evaluate(const dgobst_function *function, double t, int64_t
       values[i] = state->scalar(t, x + i * function->dim, state->user);
     return DGOBST_OK;
   }
+  const uint64_t messages = dgi_message_count();
   const int code = state->batch(t, count, x, values, state->user);
   if (code == 0) return DGOBST_OK;
-  return DGI_FAIL(DGOBST_ERROR_CALLBACK, "the callback returned %d at t = %g", code, t);
+  return DGI_CALLBACK_FAILED(messages, "the callback returned %d at t = %g", code, t);
 }
 
 static void destroy(void *opaque) {

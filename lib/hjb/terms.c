@@ -9,12 +9,13 @@
 static dgobst_status call(const dgobst_hjb *problem, const dgi_controlled *function,
                           const char *name, int components, double t, int64_t count,
                           const double *x, dgi_pair pair, double *values) {
+  const uint64_t messages = dgi_message_count();
   const int code =
       function->callback(t, count, x, dgi_choice(problem->controls, pair.a),
                          dgi_choice(problem->disturbances, pair.b), values, function->user);
   if (code != 0)
-    return DGI_FAIL(DGOBST_ERROR_CALLBACK, "the callback for the %s returned %d at t = %g", name,
-                    code, t);
+    return DGI_CALLBACK_FAILED(messages, "the callback for the %s returned %d at t = %g", name,
+                               code, t);
   const int64_t bad = dgi_find_not_finite(count * components, values);
   if (bad < 0) return DGOBST_OK;
   const int dim = problem->space->dim;

@@ -31,10 +31,11 @@ typedef struct {
 static dgobst_status evaluate_own(const dgobst_function *function, double t, int64_t count,
                                   const double *x, double *values) {
   const own_step *step = function->state;
+  const uint64_t messages = dgi_message_count();
   const int code = step->own->callback(t, step->dt, count, x, values, step->own->user);
   if (code == 0) return DGOBST_OK;
-  return DGI_FAIL(DGOBST_ERROR_CALLBACK, "the callback returned %d at t = %g, dt = %g", code, t,
-                  step->dt);
+  return DGI_CALLBACK_FAILED(messages, "the callback returned %d at t = %g, dt = %g", code, t,
+                             step->dt);
 }
 
 static dgobst_status sample_own(const dgobst_obstacle *obstacle, int side, int count,

@@ -130,9 +130,9 @@ dgobst_status dgobst_obstacle_set_swept(dgobst_obstacle *obstacle, dgobst_side s
   return DGOBST_OK;
 }
 
-dgobst_status dgobst_obstacle_set_form(dgobst_obstacle *obstacle, dgobst_max_form form) {
+dgobst_status dgobst_obstacle_set_form(dgobst_obstacle *obstacle, dgobst_form form) {
   DGI_REQUIRE(obstacle);
-  DGI_TRY(begin_change(obstacle, dgi_check_range("form", form, DGOBST_MAX_NODAL, DGOBST_MAX_L2)));
+  DGI_TRY(begin_change(obstacle, dgi_check_range("form", form, DGOBST_FORM_NODAL, DGOBST_FORM_L2)));
   obstacle->form = form;
   return DGOBST_OK;
 }

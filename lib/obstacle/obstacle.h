@@ -22,7 +22,7 @@ struct dgobst_obstacle {
   dgobst_function *velocity; /* NULL if pointwise */
   dgi_own_sweep own[2];
   dgobst_sampling sampling;
-  dgobst_max_form form;
+  dgobst_form form;
   double length, duration; /* the resolution */
   int subcells;
 

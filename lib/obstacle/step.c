@@ -10,7 +10,7 @@
 #include "obstacle/obstacle.h"
 
 bool dgi_obstacle_is_nodal(const dgobst_obstacle *obstacle) {
-  return obstacle->form == DGOBST_MAX_NODAL;
+  return obstacle->form == DGOBST_FORM_NODAL;
 }
 
 bool dgi_obstacle_is_steady(const dgobst_obstacle *obstacle) {

@@ -91,11 +91,12 @@ static dgobst_status run_custom(const step_call *call, const dgobst_scheme *sche
   if (call->workspace->rehearsal) return DGOBST_OK;
   memcpy(out, in, (size_t)scheme->space->size * sizeof *out);
   dgobst_field u = {.space = scheme->space, .values = out, .pinned = true};
+  const uint64_t messages = dgi_message_count();
   const int code = scheme->step(call->t, call->dt, &u, scheme->step_user);
   DGI_TRY(dgi_agree(scheme->space->mesh,
                     code == 0 ? dgi_check_values("the result of a custom step", scheme->space, out)
-                              : DGI_FAIL(DGOBST_ERROR_CALLBACK,
-                                         "a custom step returned %d at t = %g", code, call->t)));
+                              : DGI_CALLBACK_FAILED(messages, "a custom step returned %d at t = %g",
+                                                    code, call->t)));
   return finish_in_place(call, finish, out);
 }
 

@@ -60,11 +60,11 @@ static dgobst_status check_parts(dgi_scheme_kind kind, int count, dgobst_scheme 
   for (int i = 0; i < count; i++) {
     if (!parts[i]) return DGI_FAIL(DGOBST_ERROR_ARGUMENT, "parts[%d] is NULL", i);
     DGI_TRY(dgi_check_same_space("one of the parts", parts[i]->space, parts[0]->space));
-    if (parts[i]->depth >= DGOBST_MAX_DEPTH)
+    if (parts[i]->depth >= DGOBST_MAX_SCHEME_DEPTH)
       return DGI_FAIL(DGOBST_ERROR_LIMIT, "parts[%d] is nested %d deep, which is the limit", i,
                       parts[i]->depth);
     size += parts[i]->size;
-    if (size > DGOBST_MAX_PARTS)
+    if (size > DGOBST_MAX_SCHEME_PARTS)
       return DGI_FAIL(DGOBST_ERROR_LIMIT, "the scheme would have more than 2^24 parts");
   }
   if (kind != DGI_SCHEME_SUM) return DGOBST_OK;
@@ -74,7 +74,7 @@ static dgobst_status check_parts(dgi_scheme_kind kind, int count, dgobst_scheme 
 
 static dgobst_status combine(dgi_scheme_kind kind, int count, dgobst_scheme *const *parts,
                              const double *weights, dgobst_scheme **scheme) {
-  DGI_TRY(dgi_check_range("count", count, 1, DGOBST_MAX_PARTS));
+  DGI_TRY(dgi_check_range("count", count, 1, DGOBST_MAX_SCHEME_PARTS));
   DGI_REQUIRE(parts);
   DGI_REQUIRE(parts[0]);
   DGI_TRY(dgi_agree(parts[0]->space->mesh, check_parts(kind, count, parts, weights)));

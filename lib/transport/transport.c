@@ -99,6 +99,10 @@ dgobst_space *dgobst_transport_space(const dgobst_transport *transport) {
   return transport ? transport->space : NULL;
 }
 
+dgobst_method dgobst_transport_method(const dgobst_transport *transport) {
+  return transport ? transport->method : DGOBST_SL;
+}
+
 dgobst_function *dgobst_transport_velocity(const dgobst_transport *transport) {
   return transport ? transport->velocity_function : NULL;
 }

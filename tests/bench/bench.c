@@ -164,7 +164,7 @@ static void plot_error_against_time(const char *path) {
       for (int run = 0; run < 3; run++) {
         paper_problem problem =
             paper_create(context, (paper_settings){1, curves[c].method, 2, cells,
-                                                   curves[c].sampling, DGOBST_MAX_NODAL});
+                                                   curves[c].sampling, DGOBST_FORM_NODAL});
         points[i][0] = fmin(points[i][0], paper_solve(&problem, 0.5, (int64_t)steps));
         must(dgobst_field_norms(problem.u, problem.exact, 0.5, &points[i][1], NULL, NULL, NULL));
         paper_release(&problem);

@@ -143,7 +143,7 @@ void transports_and_obstacles() {
   obstacle.apply(0, 0.05, Field(obstacle.space()), v);
   EXPECT(near(v.integral(), 1.5) && near(obstacle.contact(DGOBST_LOWER, 0, v), 1));
   obstacle.set_swept(DGOBST_LOWER, [](double, double dt, const double *x) { return dt + x[1]; });
-  obstacle.set_form(DGOBST_MAX_L2);
+  obstacle.set_form(DGOBST_FORM_L2);
   obstacle.set_subcells(2);
   obstacle.apply(0, 5, v, v);
   EXPECT(near(v.integral(), 5.5));

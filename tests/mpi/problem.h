@@ -31,7 +31,7 @@ typedef struct {
 
   bool lower, upper, moving;
   dgobst_sampling sampling;
-  dgobst_max_form form;
+  dgobst_form form;
   unsigned variant; /* for the body's own choices */
 } problem;
 

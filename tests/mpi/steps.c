@@ -96,7 +96,7 @@ static void every_obstacle_matches(void **state) {
   (void)state;
   uint64_t seed = 2;
   for (dgobst_sampling sampling = DGOBST_POINTWISE; sampling <= DGOBST_SWEPT; sampling++)
-    for (dgobst_max_form form = DGOBST_MAX_NODAL; form <= DGOBST_MAX_L2; form++)
+    for (dgobst_form form = DGOBST_FORM_NODAL; form <= DGOBST_FORM_L2; form++)
       for (int dim = 1; dim <= 2; dim++)
         check_one_split(&(problem){take_steps, .dim = dim, .degree = 3 - dim, .cells = {5, 2},
                                    .periodic = 1, .velocity = dim == 1 ? GENERAL : CONSTANT,
@@ -144,7 +144,7 @@ static problem random_problem(uint64_t *seed) {
   p.moving = chance(seed, 0.5);
   const bool small = p.dim == 1 || (p.dim == 2 && p.degree <= 1);
   p.sampling = small ? (dgobst_sampling)random_below(seed, 3) : DGOBST_POINTWISE;
-  p.form = small && p.dt < 0.3 && chance(seed, 0.4) ? DGOBST_MAX_L2 : DGOBST_MAX_NODAL;
+  p.form = small && p.dt < 0.3 && chance(seed, 0.4) ? DGOBST_FORM_L2 : DGOBST_FORM_NODAL;
   p.variant = (unsigned)random_below(seed, 2);
   return p;
 }
@@ -238,7 +238,7 @@ static void faults_on_one_rank_reach_all(void **state) {
                             .method = method, .velocity = UNSTEADY, .dt = 0.6, .inflow = 3,
                             .bounds = true, .source = true, .lower = true, .moving = true});
   check_faults(&(problem){take_steps, .dim = 1, .degree = 1, .cells = {5}, .dt = 0.3, .upper = true,
-                          .sampling = DGOBST_SWEPT, .form = DGOBST_MAX_L2});
+                          .sampling = DGOBST_SWEPT, .form = DGOBST_FORM_L2});
 }
 
 int test_steps(int random_cases) {

@@ -28,7 +28,7 @@ static double check_rate(const char *name, recipe how, dgobst_scalar_fn solution
                               how, solution, dim == 1 ? 0.5 : 1.2);
   const double rate = log(errors[0] / errors[1]) / log((double)factor);
   print_message("%s, degree %d, %s, %s, %s: L2 errors %.2e and %.2e, rate %.2f\n", name, degree,
-                how.method == DGOBST_SL ? "SL" : "RK3", how.form == DGOBST_MAX_L2 ? "L2" : "nodal",
+                how.method == DGOBST_SL ? "SL" : "RK3", how.form == DGOBST_FORM_L2 ? "L2" : "nodal",
                 samplings[how.sampling], errors[0], errors[1], rate);
   assert_at_least(rate, how.method == DGOBST_SL ? 0.9 : 0.5);
   return errors[1];
@@ -37,7 +37,7 @@ static double check_rate(const char *name, recipe how, dgobst_scalar_fn solution
 /* Steps through both transports, both forms and the two covered obstacles. */
 static recipe covered_variant(recipe how, int variant) {
   how.method = (dgobst_method)(variant % 2);
-  how.form = (dgobst_max_form)(variant / 2 % 2);
+  how.form = (dgobst_form)(variant / 2 % 2);
   how.sampling = (dgobst_sampling)(1 + variant / 4);
   return how;
 }

@@ -15,7 +15,7 @@ typedef struct {
   bool changing_flow;
   dgobst_method method;
   dgobst_sampling sampling;
-  dgobst_max_form form;
+  dgobst_form form;
 } recipe;
 
 typedef struct {

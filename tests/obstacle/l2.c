@@ -115,7 +115,7 @@ static void one_dimension_matches_brute_force_at_every_degree(void **state) {
                         .upper = trial % 3 == 0 ? NULL : corridor_ceiling,
                         .initial = cosine,
                         .moving = trial % 2,
-                        .form = DGOBST_MAX_L2};
+                        .form = DGOBST_FORM_L2};
     problem p = pose(box_field(1, (const int64_t[]){LINE_CELLS}, 1, 0, degree), how);
     roughen(p.u, &seed, 0.5);
     if (trial % 4 == 3) assert_ok(dgobst_obstacle_set_subcells(p.obstacle, 3));
@@ -149,7 +149,7 @@ static void crossings_kinks_and_jumps_are_located(void **state) {
     const double w = widths[i];
     const double areas[] = {4 * w * w * w / 3, 4 * w * w * w / 3, w * w, 2 * w};
     problem p = pose(line_field(1, 0, 1),
-                     (recipe){.lower = shapes[i], .user = &widths[i], .form = DGOBST_MAX_L2});
+                     (recipe){.lower = shapes[i], .user = &widths[i], .form = DGOBST_FORM_L2});
     assert_ok(step_obstacle(&p, 0, 0));
     const double tolerance = shapes[i] == block ? 1e-9 : 1e-11;
     assert_near(value_at(p.u, (const double[]){0}), areas[i] / 2, tolerance);
@@ -162,7 +162,7 @@ static void more_parts_find_a_narrower_wall(void **state) {
   (void)state;
   double half_width = 0.02;
   problem p = pose(line_field(1, 0, 0),
-                   (recipe){.lower = block, .user = &half_width, .form = DGOBST_MAX_L2});
+                   (recipe){.lower = block, .user = &half_width, .form = DGOBST_FORM_L2});
   assert_ok(step_obstacle(&p, 0, 0));
   assert_near(dgobst_field_data(p.u)[0], 0, 0);
   assert_ok(dgobst_obstacle_set_subcells(p.obstacle, 8));
@@ -189,7 +189,7 @@ static void every_sampling_is_projected_and_follows_dt(void **state) {
                         .initial = cosine,
                         .speed = {1},
                         .sampling = (dgobst_sampling)(variant / 2),
-                        .form = DGOBST_MAX_L2};
+                        .form = DGOBST_FORM_L2};
     problem p = pose(box_field(dim, (const int64_t[]){11, 2}, 0, DGOBST_ALL_AXES, 2), how);
     for (int k = 1; k <= 2; k++) {
       const clamp c = {p.u, effective[how.sampling], NULL, 0.17 * k, NULL};
@@ -218,7 +218,7 @@ static void more_dimensions_use_the_stated_rule(void **state) {
                         .initial = cosine,
                         .user = &dim,
                         .moving = turn % 4 == 3,
-                        .form = DGOBST_MAX_L2};
+                        .form = DGOBST_FORM_L2};
     const int64_t cells[] = {dim == 2 ? 9 : 3, dim == 2 ? 6 : 2, 1, 2, 1, 1};
     problem p = pose(box_field(dim, cells, 5, 0, shape.degree), how);
     roughen(p.u, &seed, 0.2);
@@ -232,7 +232,7 @@ static void the_error_at_kinks_falls_with_the_square_of_the_subcells(void **stat
   (void)state;
   int dim = 2;
   problem p =
-      pose(plane_field(4, 0, 1), (recipe){.lower = low_wave, .user = &dim, .form = DGOBST_MAX_L2});
+      pose(plane_field(4, 0, 1), (recipe){.lower = low_wave, .user = &dim, .form = DGOBST_FORM_L2});
   dgobst_field *converged = brute_force((clamp){p.u, low_wave, NULL, 0, &dim}, 4, 40);
   for (int subcells = 1; subcells <= 16; subcells *= 2) {
     fill(p.u, 0);
@@ -254,7 +254,7 @@ static void a_steady_obstacle_is_not_called_again(void **state) {
                               .user = &calls,
                               .serial = true,
                               .speed = {1},
-                              .form = DGOBST_MAX_L2});
+                              .form = DGOBST_FORM_L2});
     assert_ok(step_obstacle(&p, 0, 0.05));
     calls = 0;
     solve(&p, 0.5, 10);
@@ -269,7 +269,7 @@ static void only_cut_cells_are_sampled_when_not_all_are_kept(void **state) {
   int64_t calls = 0;
   problem p =
       pose(box_field(2, (const int64_t[]){90, 3}, 0, 0, 0),
-           (recipe){.lower = counted_sine, .user = &calls, .serial = true, .form = DGOBST_MAX_L2});
+           (recipe){.lower = counted_sine, .user = &calls, .serial = true, .form = DGOBST_FORM_L2});
   assert_ok(dgobst_obstacle_set_subcells(p.obstacle, 64));
   reveal(&p, DGOBST_LOWER, 0, 0);
   for (int repeat = 0; repeat < 2; repeat++) {
@@ -294,7 +294,7 @@ static double slope(double t, const double *x, void *user) {
 static void a_cell_too_large_to_keep_is_sampled_afresh(void **state) {
   (void)state;
   problem p = pose(box_field(4, (const int64_t[]){1, 1, 1, 1}, 0, 0, 1),
-                   (recipe){.lower = slope, .form = DGOBST_MAX_L2});
+                   (recipe){.lower = slope, .form = DGOBST_FORM_L2});
   assert_ok(dgobst_obstacle_set_subcells(p.obstacle, 16));
   assert_ok(step_obstacle(&p, 0, 0));
   /* The projection of max(x, 0) is 1/4 + x/2, and its kink lies between two sub-cells. */

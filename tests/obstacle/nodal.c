@@ -143,7 +143,7 @@ static void the_contact_set_is_where_u_rests_on_g(void **state) {
 static void threads_change_no_bit(void **state) {
   (void)state;
   bool swirl = false;
-  for (dgobst_max_form form = DGOBST_MAX_NODAL; form <= DGOBST_MAX_L2; form++) {
+  for (dgobst_form form = DGOBST_FORM_NODAL; form <= DGOBST_FORM_L2; form++) {
     recipe how = turning_recipe(&swirl);
     how.form = form;
     problem runs[2];

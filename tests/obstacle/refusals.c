@@ -8,7 +8,7 @@ enum { VARIANTS = 12 };
 
 static problem pose_variant(int variant, recipe how) {
   how.sampling = (dgobst_sampling)(variant % 3);
-  how.form = (dgobst_max_form)(variant / 3 % 2);
+  how.form = (dgobst_form)(variant / 3 % 2);
   how.speed[0] = 1;
   return pose(box_field(1 + variant / 6, (const int64_t[]){5, 2}, 0, DGOBST_ALL_AXES, 2), how);
 }
@@ -172,7 +172,7 @@ static void bad_arguments_to_an_obstacle_are_named(void **state) {
   assert_null(o);
   assert_null(dgobst_obstacle_retain(NULL));
   assert_null(dgobst_obstacle_space(NULL));
-  assert_refused(dgobst_obstacle_set_form(NULL, DGOBST_MAX_L2), "obstacle is NULL");
+  assert_refused(dgobst_obstacle_set_form(NULL, DGOBST_FORM_L2), "obstacle is NULL");
   assert_refused(dgobst_obstacle_apply(NULL, 0, 0, p.u, p.u), "obstacle is NULL");
 
   o = p.obstacle;
@@ -182,7 +182,7 @@ static void bad_arguments_to_an_obstacle_are_named(void **state) {
   assert_status(dgobst_obstacle_set_sampling(o, DGOBST_SWEPT, other.transport),
                 DGOBST_ERROR_MISMATCH, "transport");
   assert_ok(dgobst_obstacle_set_sampling(o, DGOBST_POINTWISE, NULL));
-  assert_refused(dgobst_obstacle_set_form(o, (dgobst_max_form)2), "form is 2");
+  assert_refused(dgobst_obstacle_set_form(o, (dgobst_form)2), "form is 2");
   assert_refused(dgobst_obstacle_set_subcells(o, 65), "subcells is 65");
   assert_status(dgobst_obstacle_set_subcells(other.obstacle, 17), DGOBST_ERROR_LIMIT, "2^24");
   assert_refused(dgobst_obstacle_set_resolution(o, -1, 0), "length is -1");

@@ -296,11 +296,11 @@ static void the_caller_can_supply_the_swept_obstacle(void **state) {
   assert_ok(dgobst_obstacle_set_swept(p.obstacle, DGOBST_LOWER, own_sweep, &cleanups, count_cleanup,
                                       DGOBST_THREAD_SAFE));
   for (int t = 0; t < 3; t++) {
-    if (t == 1) assert_ok(dgobst_obstacle_set_form(p.obstacle, DGOBST_MAX_L2));
+    if (t == 1) assert_ok(dgobst_obstacle_set_form(p.obstacle, DGOBST_FORM_L2));
     reveal(&p, DGOBST_LOWER, t, dt);
     assert_at_most(nodal_error(p.u, own_expected, t, &dt), 1e-12);
   }
-  assert_ok(dgobst_obstacle_set_form(p.obstacle, DGOBST_MAX_NODAL));
+  assert_ok(dgobst_obstacle_set_form(p.obstacle, DGOBST_FORM_NODAL));
   reveal(&p, DGOBST_UPPER, 0, dt);
   assert_near(nodal_error(p.u, raised_sine, 0, NULL), 0, 0);
   assert_status(step_obstacle(&p, -4, dt), DGOBST_ERROR_ARGUMENT, "the obstacles cross");

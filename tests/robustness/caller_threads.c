@@ -70,7 +70,7 @@ static void *work(void *argument) {
                                        shared.velocity, &transport) ||
       dgobst_obstacle_create(shared.space, shared.wall, NULL, &obstacle) ||
       dgobst_obstacle_set_sampling(obstacle, (dgobst_sampling)(own->number % 3), transport) ||
-      dgobst_obstacle_set_form(obstacle, own->number == 3 ? DGOBST_MAX_L2 : DGOBST_MAX_NODAL) ||
+      dgobst_obstacle_set_form(obstacle, own->number == 3 ? DGOBST_FORM_L2 : DGOBST_FORM_NODAL) ||
       dgobst_scheme_create(transport, obstacle, &scheme) ||
       dgobst_scheme_advance(scheme, u, &t, 0.05, 0.01) ||
       dgobst_field_norms(u, shared.disc, t, &results[0], NULL, NULL, NULL) ||

@@ -160,7 +160,7 @@ static void obstacles(world *w, int variant) {
   ATTEMPT(dgobst_obstacle_create(w->space[0], f[FLOOR], f[CEILING], w->obstacle));
   dgobst_obstacle *obstacle = w->obstacle[0];
   ATTEMPT(dgobst_obstacle_set_sampling(obstacle, sampling, w->transport[0]));
-  ATTEMPT(dgobst_obstacle_set_form(obstacle, choices & 1 ? DGOBST_MAX_L2 : DGOBST_MAX_NODAL));
+  ATTEMPT(dgobst_obstacle_set_form(obstacle, choices & 1 ? DGOBST_FORM_L2 : DGOBST_FORM_NODAL));
   ATTEMPT(dgobst_obstacle_set_subcells(obstacle, 1));
   ATTEMPT(dgobst_obstacle_set_resolution(obstacle, 0.5, 0.5));
   ATTEMPT(dgobst_obstacle_apply(obstacle, 0, 0.3, u, u));

@@ -94,7 +94,7 @@ static dgobst_status set_up(problem *p, dgobst_context *context, int variant) {
   if (!status)
     status = dgobst_transport_create_variable(p->space, method, p->velocity, &p->transport);
   if (!status) status = dgobst_obstacle_create(p->space, p->wall, NULL, &p->obstacle);
-  if (!status && variant & 4) status = dgobst_obstacle_set_form(p->obstacle, DGOBST_MAX_L2);
+  if (!status && variant & 4) status = dgobst_obstacle_set_form(p->obstacle, DGOBST_FORM_L2);
   if (!status && variant & 8)
     status = dgobst_obstacle_set_sampling(p->obstacle, DGOBST_SWEPT, p->transport);
   if (!status) status = dgobst_scheme_create(p->transport, p->obstacle, &p->scheme);

@@ -93,7 +93,7 @@ static void nested_schemes_equal_their_parts_by_hand(void **state) {
     assert_ok(dgobst_transport_set_bounds(k.transports[3], -0.9, 0.9));
     for (int i = 0; i < OBSTACLES; i++)
       assert_ok(dgobst_obstacle_create(k.r.space, lower, i == 1 ? upper : NULL, &k.obstacles[i]));
-    if (trial % 4 == 0) assert_ok(dgobst_obstacle_set_form(k.obstacles[2], DGOBST_MAX_L2));
+    if (trial % 4 == 0) assert_ok(dgobst_obstacle_set_form(k.obstacles[2], DGOBST_FORM_L2));
 
     dgobst_field *expected = new_field(&k.r);
     fill_randomly(&k.r, k.r.u, &k.seed);
@@ -184,7 +184,8 @@ static void bad_compositions_are_refused(void **state) {
   assert_int_equal(cleanups, 1);
 
   assert_ok(dgobst_scheme_create_custom(r.space, run_own_scheme, &scheme, NULL, &scheme));
-  assert_status(dgobst_scheme_apply(scheme, 0, 1, r.u, r.u), DGOBST_ERROR_CALLBACK, "returned 9");
+  assert_status(dgobst_scheme_apply(scheme, 0, 1, r.u, r.u), DGOBST_ERROR_CALLBACK,
+                "returned 9 at t = 0: the scheme is in the middle of a step");
   dgobst_scheme_release(scheme);
 
   /* Doubling a shared part meets the limit on size; wrapping it, the limit on depth. */
@@ -198,7 +199,7 @@ static void bad_compositions_are_refused(void **state) {
       dgobst_scheme_release(scheme);
       scheme = next;
     }
-    assert_int_equal(levels, count == 1 ? DGOBST_MAX_DEPTH : 24);
+    assert_int_equal(levels, count == 1 ? DGOBST_MAX_SCHEME_DEPTH : 24);
     dgobst_scheme_release(scheme);
   }
   dgobst_scheme_release(parts[0]);

@@ -130,6 +130,7 @@ static void bad_input_names_its_cause(void **state) {
 
   dgobst_transport *sl = variable_transport(&r, DGOBST_SL, failing, &dim, 0);
   dgobst_transport *rk3 = constant_transport(&r, DGOBST_RK3, (double[]){0, 0});
+  assert_int_equal(dgobst_transport_method(rk3), DGOBST_RK3);
   assert_true(isinf(stable_step(sl)) && isinf(stable_step(rk3)) && isinf(cfl_step(rk3, 1)));
   assert_status(dgobst_transport_apply(sl, 0, -1, r.u, r.u), DGOBST_ERROR_ARGUMENT, "dt is -1");
   assert_status(dgobst_transport_apply(sl, NAN, 1, r.u, r.u), DGOBST_ERROR_NOT_FINITE, "t is");

@@ -26,6 +26,8 @@ public:
 
   /** dgobst_transport_space(). */
   Space space() const { return Space::share(dgobst_transport_space(get())); }
+  /** dgobst_transport_method(). */
+  dgobst_method method() const noexcept { return dgobst_transport_method(get()); }
   /** dgobst_transport_velocity(). */
   Function velocity() const { return Function::share(dgobst_transport_velocity(get())); }
 
@@ -89,7 +91,7 @@ public:
     check(dgobst_obstacle_set_resolution(get(), length, duration));
   }
   /** dgobst_obstacle_set_form(). */
-  void set_form(dgobst_max_form form) { check(dgobst_obstacle_set_form(get(), form)); }
+  void set_form(dgobst_form form) { check(dgobst_obstacle_set_form(get(), form)); }
   /** dgobst_obstacle_set_subcells(). */
   void set_subcells(int subcells) { check(dgobst_obstacle_set_subcells(get(), subcells)); }
 
