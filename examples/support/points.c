@@ -176,6 +176,7 @@ double *read_points(const char *path, int dim, const point_column *columns, int6
   reader in = {.file = piped ? stdin : fopen(path, "rb"), .path = piped ? "standard input" : path};
   if (!in.file) die("cannot read '%s': %s", path, strerror(errno));
   find_encoding(&in);
+  if (dim < 1 || dim > MOST_FIELDS) die("cannot read points of %d coordinates", dim);
   int places[MOST_FIELDS];
   for (int c = 0; c < dim; c++) places[c] = c;
   int widest = dim + 1;

@@ -65,8 +65,8 @@ DGOBST_API dgobst_status dgobst_solution_arrival_field(const dgobst_solution *so
                                                        double never, dgobst_field *times);
 
 /** Writes the optimal control @p a and the worst answer @p b at time @p t and state @p x, by
- * looking up to a step ahead. Either may be NULL, and must be if that player has no set. In a forward
- * problem they are the inputs that lead to @p x.
+ * looking up to a step ahead. Either may be NULL, and must be if that player has no set. In a
+ * forward problem they are the inputs that lead to @p x.
  *
  * For a steady tube, reach-avoid problem or front, with a minimising control and no cost or
  * discount, the control is that of the fastest path, whatever @p t. Otherwise it is the best for
@@ -77,8 +77,9 @@ DGOBST_API dgobst_status dgobst_solution_control(const dgobst_solution *solution
 
 /** Follows dgobst_solution_control() from the state @p x at time @p t with the classical
  * Runge-Kutta method, choosing again after each @p dt; 0 takes a quarter of the solve's step. A
- * forward problem is traced back, so its path ends at @p x. A tube's path stops in the target, and
- * a set's at the end of the time. The fastest path has the whole horizon, whatever @p t.
+ * forward problem is traced back, so its path ends at @p x. A tube's path stops in the target. That
+ * of a set, or of a forward tube that is not steady, uses all the time, so give the latter the
+ * arrival time of @p x as @p t. The fastest path has the whole horizon, whatever @p t.
  * #DGOBST_ERROR_LIMIT if @p dt divides the time into more than a million steps. */
 DGOBST_API dgobst_status dgobst_trajectory_create(const dgobst_solution *solution, double t,
                                                   const double *x, double dt,

@@ -86,7 +86,7 @@ dgobst_status dgobst_hjb_create(dgobst_space *space, dgobst_controlled_fn dynami
   dgobst_hjb settings = defaults(space, target);
   const dgobst_status status =
       create_from(&settings, describe_problem(&settings, dynamics, user, flags, hjb), hjb);
-  if (status == DGOBST_OK) settings.dynamics->cleanup = cleanup;
+  if (status == DGOBST_OK && settings.dynamics) settings.dynamics->cleanup = cleanup;
   release_controlled(settings.dynamics);
   return status;
 }
@@ -201,7 +201,10 @@ dgobst_status dgobst_hjb_set_running_cost(dgobst_hjb *hjb, dgobst_controlled_fn 
     release_controlled(created);
     return status;
   }
-  if (created) created->cleanup = cleanup;
+  if (created)
+    created->cleanup = cleanup;
+  else if (cleanup)
+    cleanup(user);
   release_controlled(hjb->cost);
   hjb->cost = created;
   return DGOBST_OK;

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "function/function.h"
+#include <string.h>
 
 static dgobst_status call(const dgobst_hjb *problem, const dgi_controlled *function,
                           const char *name, int components, double t, int64_t count,
@@ -73,6 +74,7 @@ static dgobst_status velocity(const term_state *state, double t, int64_t count, 
   DGI_TRY(dgi_hjb_dynamics(problem, t, count, x, state->pair, values));
   if (state->term == DGI_HALF_CHANGE) {
     double central[DGI_BATCH * DGOBST_MAX_DIM];
+    memset(central, 0, (size_t)size * sizeof *central);
     DGI_TRY(dgi_hjb_dynamics(problem, t, count, x, dgi_central_pair(problem), central));
     for (int64_t i = 0; i < size; i++) values[i] = 0.5 * (values[i] - central[i]);
   }

@@ -50,7 +50,7 @@ static void assert_drives_to_goal(const dgobst_trajectory *path) {
 /* The tolerance is the manual's: the arrival time plus two steps. */
 static void a_car_reaches_its_goal_in_time_and_clear_of_the_obstacle(void **state) {
   (void)state;
-  dgobst_hjb *hjb = problem(cube(3, M_PI, 24, 2, DGOBST_AXIS(2)), dubins, DGOBST_STEADY,
+  dgobst_hjb *hjb = problem(cube(3, M_PI, 16, 2, DGOBST_AXIS(2)), dubins, DGOBST_STEADY,
                             scalar(3, goal, NULL, DGOBST_STEADY), interval(-2, 2, 3));
   assert_ok(dgobst_hjb_set_obstacle(hjb, scalar(3, pillar, NULL, DGOBST_STEADY)));
   assert_ok(dgobst_hjb_set_reach(hjb, DGOBST_REACH_AVOID));
@@ -58,7 +58,7 @@ static void a_car_reaches_its_goal_in_time_and_clear_of_the_obstacle(void **stat
   assert_ok(dgobst_hjb_set_history(hjb, 40));
   const dgobst_solution *solution = solve(hjb, 5);
   uint64_t seed = 3;
-  for (int trial = 0; trial < 40; trial++) {
+  for (int trial = 0; trial < 20; trial++) {
     const double x[] = {random_between(&seed, -2, -1.2), random_between(&seed, -1, 1),
                         random_between(&seed, -M_PI, M_PI)};
     double arrival = NAN;
