@@ -26,6 +26,20 @@ test(
   workdir: meson.current_build_dir(),
 )
 
+if has_checkpoints
+  test(
+    'allocation',
+    executable(
+      'io_allocation',
+      'allocation.c',
+      link_args: '-Wl,--wrap=calloc,--wrap=malloc',
+      dependencies: [library_deps['io']['static'], test_support],
+    ),
+    suite: 'io',
+    workdir: meson.current_build_dir(),
+  )
+endif
+
 io_tool = executable('io_tool', 'tool.c', dependencies: io_test_deps)
 if python_with_readers.found()
   io_readers = {'read_exports': []}
