@@ -1,5 +1,4 @@
-/* The tests that run under mpiexec, on any number of ranks up to 4. An argument sets the number of
- * random problems. */
+/* The tests that run under mpiexec, on any number of ranks up to 4. An argument sets the effort. */
 #include "mpi/problem.h"
 
 #include <stdio.h>
@@ -30,10 +29,11 @@ int main(int argc, char **argv) {
   MPI_Init(&argc, &argv);
   LEAK_CHECKER(enable);
   if (world_rank() != 0 && !freopen("/dev/null", "w", stdout)) return 1;
-  const int random_cases = argc > 1 ? (int)strtol(argv[1], NULL, 10) : 60;
+  if (argc > 1) effort = (int)strtol(argv[1], NULL, 10);
+  assert_in_range(effort, 1, 10000);
   int failed = test_meshes();
   failed += test_fields();
-  failed += test_steps(random_cases);
+  failed += test_steps();
   failed += test_errors();
   failed += test_control();
   failed += test_files();

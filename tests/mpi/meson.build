@@ -1,3 +1,5 @@
+unit_tests += 'mpi/traffic'
+
 mpiexec = find_program('mpiexec', required: false)
 if 'mpi' not in companion_deps or not mpiexec.found() or meson.is_cross_build()
   subdir_done()

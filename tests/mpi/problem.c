@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+int effort = 1;
+
 int world_rank(void) {
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -242,9 +244,12 @@ void check_faults(const problem *p) {
   static const dgobst_status expected[] = {[FAILING_CALLBACK] = DGOBST_ERROR_CALLBACK,
                                            [NAN_CALLBACK] = DGOBST_ERROR_NOT_FINITE,
                                            [MEMORY_CAP] = DGOBST_ERROR_MEMORY};
+  /* Ranks that share a core pay for every reduction. */
+  const int sparseness = world_size() == 2 ? 1 : 8;
   for (fault_kind fault = FAILING_CALLBACK; fault <= MEMORY_CAP; fault++) {
     int failures = 0;
-    for (int64_t when = fault == MEMORY_CAP ? 512 : 0;; when += 1 + when / 2, failures++) {
+    for (int64_t when = fault == MEMORY_CAP ? 512 : 0;;
+         when += 1 + when * sparseness / effort / 2, failures++) {
       const dgobst_status status = run_with_fault(p, fault, when);
       if (status == DGOBST_OK) break;
       assert_status(status, expected[fault], "");

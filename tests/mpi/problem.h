@@ -63,6 +63,9 @@ struct run {
   } kept[64];
 };
 
+/* Multiplies the number of random problems, and of places where a fault is tried. */
+extern int effort;
+
 int world_rank(void);
 int world_size(void);
 bool on_last_rank(void);
@@ -98,7 +101,7 @@ dgobst_status shared(dgobst_status status);
 /* Each file's tests. They return the number that failed. */
 int test_meshes(void);
 int test_fields(void);
-int test_steps(int random_cases);
+int test_steps(void);
 int test_errors(void);
 int test_control(void);
 int test_files(void);

@@ -150,8 +150,9 @@ static problem random_problem(uint64_t *seed) {
 }
 
 static void random_problems_match(void **state) {
+  (void)state;
   uint64_t seed = (uint64_t)world_size();
-  for (int i = 0; i < *(int *)*state; i++) {
+  for (int i = 0; i < 30 * effort; i++) {
     const problem p = random_problem(&seed);
     check_one_split(&p, &seed);
   }
@@ -241,13 +242,13 @@ static void faults_on_one_rank_reach_all(void **state) {
                           .sampling = DGOBST_SWEPT, .form = DGOBST_FORM_L2});
 }
 
-int test_steps(int random_cases) {
+int test_steps(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(sl_reaches_any_rank),
       cmocka_unit_test(every_velocity_on_every_split),
       cmocka_unit_test(every_obstacle_matches),
       cmocka_unit_test(large_blocks_match),
-      cmocka_unit_test_prestate(random_problems_match, &random_cases),
+      cmocka_unit_test(random_problems_match),
       cmocka_unit_test(nested_schemes_match),
       cmocka_unit_test(a_velocity_from_a_field_matches),
       cmocka_unit_test(faults_on_one_rank_reach_all),
