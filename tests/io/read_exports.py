@@ -126,8 +126,9 @@ class Exports(unittest.TestCase):
         # It warns of the missing categories, and so does not exit with 0.
         subprocess.run(["localedef", "-c", "-i", self.root / "comma.def", self.root / "comma"],
                        capture_output=True, check=False)
+        # With LOCPATH set, glibc itself leaks. The run in the C locale looks for leaks.
         printed = export(self.root / "other", LOCPATH=str(self.root), LC_ALL="", LANG="C",
-                         LC_NUMERIC="comma")
+                         LC_NUMERIC="comma", LSAN_OPTIONS="detect_leaks=0")
         self.assertEqual(printed, "0,5")
         names = os.listdir(self.folder)
         same, _, _ = filecmp.cmpfiles(self.folder, self.root / "other", names, shallow=False)

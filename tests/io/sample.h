@@ -82,6 +82,8 @@ static inline void write_small_file(const char *path, const char *bytes, size_t 
 
 /* Makes writes past `bytes` fail, as on a full disk. Returns the limit to restore. */
 static inline struct rlimit limit_file_size(size_t bytes) {
+  /* LLVM's OpenMP starts on first use, and needs a file for that. */
+  assert_true(dgobst_context_threads(NULL) > 0);
   struct rlimit former;
   assert_int_equal(getrlimit(RLIMIT_FSIZE, &former), 0);
   assert_true(signal(SIGXFSZ, SIG_IGN) != SIG_ERR);

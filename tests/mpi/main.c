@@ -13,6 +13,11 @@
 #if defined(__SANITIZE_ADDRESS__) || defined(CHECKS_LEAKS)
 #include <sanitizer/lsan_interface.h>
 #define LEAK_CHECKER(call) __lsan_##call()
+/* What Open MPI's own threads lose. */
+const char *__lsan_default_suppressions(void) {
+  return "leak:libpmix\nleak:mca_pmix\nleak:libopen-pal\nleak:libopen-rte\nleak:libevent\n"
+         "leak:vasprintf\n";
+}
 #else
 #define LEAK_CHECKER(call) (void)0
 #endif
