@@ -205,7 +205,7 @@ static void nested_schemes_match(void **state) {
   check_every_split(&nested);
 }
 
-/* A velocity from fields is known to each rank only on its own block. */
+/* A function from a field is known to each rank only on its own block. */
 static dgobst_status follow_a_field(run *r) {
   dgobst_function *parts[2] = {0};
   dgobst_function *velocity = NULL;
@@ -218,13 +218,44 @@ static dgobst_status follow_a_field(run *r) {
   KEEP(r, function, velocity);
   TRY(dgobst_transport_create_variable(r->space, r->problem->method, velocity, &transport));
   KEEP(r, transport, transport);
+  TRY(dgobst_transport_set_source(transport, parts[0]));
   TRY(dgobst_transport_apply(transport, 0, r->problem->dt, r->u, r->u));
+  note_field(r, r->u);
+
+  dgobst_obstacle *obstacle = NULL;
+  TRY(dgobst_obstacle_create(r->space, NULL, parts[0], &obstacle));
+  KEEP(r, obstacle, obstacle);
+  for (dgobst_form form = DGOBST_FORM_NODAL; form <= DGOBST_FORM_L2; form++) {
+    TRY(dgobst_obstacle_set_form(obstacle, form));
+    TRY(dgobst_obstacle_apply(obstacle, 0, 0.1, r->u, r->u));
+    note_field(r, r->u);
+  }
+  if (!dgobst_mesh_communicator(dgobst_space_mesh(r->space)) || world_size() == 1) return DGOBST_OK;
+  TRY(dgobst_obstacle_set_sampling(obstacle, DGOBST_TWO_POINT, transport));
+  assert_status(shared(dgobst_obstacle_apply(obstacle, 0, 1, r->u, r->u)), DGOBST_ERROR_UNSUPPORTED,
+                "");
+  return DGOBST_OK;
+}
+
+/* In one dimension the L2 form also samples the ends of cells, and so of the block. */
+static dgobst_status rest_on_a_field(run *r) {
+  dgobst_function *view = NULL;
+  dgobst_obstacle *obstacle = NULL;
+  TRY(dgobst_field_interpolate(r->v, r->functions[FLOOR], 0));
+  assert_ok(dgobst_function_create_from_field(r->v, DGOBST_STEADY, &view));
+  KEEP(r, function, view);
+  TRY(dgobst_obstacle_create(r->space, view, NULL, &obstacle));
+  KEEP(r, obstacle, obstacle);
+  TRY(dgobst_obstacle_set_form(obstacle, DGOBST_FORM_L2));
+  TRY(dgobst_obstacle_apply(obstacle, 0, 0.1, r->u, r->u));
   note_field(r, r->u);
   return DGOBST_OK;
 }
 
-static void a_velocity_from_a_field_matches(void **state) {
+static void data_from_a_field_match(void **state) {
   (void)state;
+  check_every_split(
+      &(problem){rest_on_a_field, .dim = 1, .degree = 2, .cells = {7}, .periodic = 1});
   for (dgobst_method method = DGOBST_SL; method <= DGOBST_RK3; method++)
     check_every_split(&(problem){follow_a_field, .dim = 2, .degree = 2, .cells = {5, 6},
                                  .periodic = 1, .method = method,
@@ -244,14 +275,10 @@ static void faults_on_one_rank_reach_all(void **state) {
 
 int test_steps(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(sl_reaches_any_rank),
-      cmocka_unit_test(every_velocity_on_every_split),
-      cmocka_unit_test(every_obstacle_matches),
-      cmocka_unit_test(large_blocks_match),
-      cmocka_unit_test(random_problems_match),
-      cmocka_unit_test(nested_schemes_match),
-      cmocka_unit_test(a_velocity_from_a_field_matches),
-      cmocka_unit_test(faults_on_one_rank_reach_all),
+      cmocka_unit_test(sl_reaches_any_rank),     cmocka_unit_test(every_velocity_on_every_split),
+      cmocka_unit_test(every_obstacle_matches),  cmocka_unit_test(large_blocks_match),
+      cmocka_unit_test(random_problems_match),   cmocka_unit_test(nested_schemes_match),
+      cmocka_unit_test(data_from_a_field_match), cmocka_unit_test(faults_on_one_rank_reach_all),
   };
   return cmocka_run_group_tests_name("steps", tests, NULL, NULL);
 }
