@@ -81,12 +81,12 @@ DGI_INLINE vec place_in_span(const dgi_sweep *sweep, vec relative, int64_t last)
 }
 
 /* Finishes and stores new cell j of the lines from column c on; see finish_results. */
-DGI_INLINE vec store_cell(int n, const bundle *lines, int64_t j, int64_t c, part lanes, vec *r,
-                          bool checked, vec poison) {
+DGI_INLINE vec store_cell(int n, finish_shape shape, const bundle *lines, int64_t j, int64_t c,
+                          part lanes, vec *r, bool checked, vec poison) {
   int64_t offsets[N];
   UNROLL for (int a = 0; a < n; a++) offsets[a] = a * lines->stride;
   const int64_t at = j * n * lines->stride + c;
-  poison = finish_results(lines->finish, n, r,
+  poison = finish_results(shape, lines->finish, n, r,
                           (placement){lines->index + at, lines->row + j * n, offsets, NULL, lanes},
                           checked, poison);
   double *to = lines->out + at;

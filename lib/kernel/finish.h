@@ -15,7 +15,12 @@ typedef struct {
   double weight, offset;
 } bound_op;
 
+/* The commonest finishes of an intermediate result get loops of their own, which look for no NaN.
+ */
+typedef enum { FINISH_NONE, FINISH_ADD, FINISH_ANY } finish_shape;
+
 typedef struct {
+  finish_shape shape;
   int count;
   bound_op ops[DGI_SCHEME_OPS + DGI_TRANSPORT_OPS];
 } bound_finish;
@@ -31,6 +36,10 @@ static inline void bind_finish(const dgi_source *source, const dgi_target *targe
                         ? (bound_op){DGI_OP_ADD, target->values, target->origin, op->weight, 0}
                         : (bound_op){op->kind, op->values, 0, op->weight, op->offset};
   }
+  bound->shape = !target->intermediate                                 ? FINISH_ANY
+                 : bound->count == 0                                   ? FINISH_NONE
+                 : bound->count == 1 && bound->ops->kind == DGI_OP_ADD ? FINISH_ADD
+                                                                       : FINISH_ANY;
 }
 
 /* `poison` starts at 0, and turns NaN for good once one of the values is NaN or infinite. */
@@ -55,8 +64,15 @@ typedef struct {
 /* Applies the operations to `count` results. Arithmetic carries a NaN or an infinity along, so they
  * are looked for only before a minimum or maximum, and at the end. `checked` says that the results
  * were looked at already. */
-DGI_INLINE vec finish_results(const bound_finish *finish, int count, vec *r, placement at,
-                              bool checked, vec poison) {
+DGI_INLINE vec finish_results(finish_shape shape, const bound_finish *finish, int count, vec *r,
+                              placement at, bool checked, vec poison) {
+  if (shape == FINISH_ADD) {
+    const double *operand = finish->ops->values + (at.index - finish->ops->origin);
+    PIN_POINTER(operand);
+    UNROLL for (int i = 0; i < count; i++) r[i] = vec_fma(
+        vec_load_part(operand + at.offsets[i], at.lanes), vec_of(finish->ops->weight), r[i]);
+  }
+  if (shape != FINISH_ANY) return poison;
   for (const bound_op *op = finish->ops, *end = op + finish->count; op != end; op++) {
     const dgi_op_kind kind = op->kind;
     if (kind <= DGI_OP_TIMES_NEGATIVE) {

@@ -104,6 +104,7 @@ typedef struct {
   double *values; /* entry i of the field is values[i - origin]; not the source's storage */
   int64_t origin;
   const dgi_finish *finish;
+  bool intermediate; /* another sweep takes it up, and would report a NaN in it */
 } dgi_target;
 
 /* `sweep` and `pointwise` return false if they met a NaN or an infinity. */

@@ -37,8 +37,8 @@ static void load_lanes(const job *work, const dgi_source *source, const lane_wor
 static bool store_lanes(const job *work, const lane_work *lanes, vec *results) {
   lane_targets targets;
   aim_lanes(work, lanes, &targets);
-  return poison_is_clean(store_rows_of_lanes(&work->finish, &targets, 0, lanes->cells * work->n,
-                                             results, true, vec_of(0)));
+  return poison_is_clean(store_rows_of_lanes(FINISH_ANY, &work->finish, &targets, 0,
+                                             lanes->cells * work->n, results, true, vec_of(0)));
 }
 
 static bool march_lanes(const job *work, const lane_work *lanes) {
@@ -57,7 +57,7 @@ static bool march_lanes(const job *work, const lane_work *lanes) {
 }
 
 static bool sweep_lanes(const job *work, const lane_work *lanes) {
-  static const bound_finish later = {0};
+  static const bound_finish later = {FINISH_ANY, 0, {{0}}};
   const dgi_sweep *sweep = work->sweep;
   if (sweep->kind == DGI_STENCIL) return ISA(dgi_stencil_lanes)(work, lanes);
   const int64_t old_cells = lanes->cells + sweep->span - 1;

@@ -70,9 +70,9 @@ DGI_INLINE void aim_lanes(const job *work, const lane_work *lanes, lane_targets 
 }
 
 /* Finishes and stores results `first` to first + count - 1. It clears the rest of the last tile. */
-DGI_INLINE vec store_rows_of_lanes(const bound_finish *finish, const lane_targets *targets,
-                                   int64_t first, int64_t count, vec *rows, bool checked,
-                                   vec poison) {
+DGI_INLINE vec store_rows_of_lanes(finish_shape shape, const bound_finish *finish,
+                                   const lane_targets *targets, int64_t first, int64_t count,
+                                   vec *rows, bool checked, vec poison) {
   if (count % LANES != 0) {
     UNROLL for (int l = 0; l < LANES - 1; l++) rows[count + l] = vec_of(0);
   }
@@ -82,7 +82,7 @@ DGI_INLINE vec store_rows_of_lanes(const bound_finish *finish, const lane_target
     UNROLL for (int l = 0; l < LANES; l++) tile[l] = rows[r + l];
     vec_transpose(tile);
     poison = finish_results(
-        finish, LANES, tile,
+        shape, finish, LANES, tile,
         (placement){targets->index + first + r, first + r, targets->offsets, targets->rows, nodes},
         checked, poison);
     double *to = targets->to + first + r;

@@ -143,7 +143,7 @@ DGI_INLINE bool project_lines(int n, const dgi_sweep *sweep, const bundle *lines
       poison = poison_with(poison, n, r);
       for (int a = 0; sweep->clip && a < n; a++)
         r[a] = clip_at_foot(n, &view, offsets[a] + (0.5 + 0.5 * basis->nodes[a]), r[a]);
-      poison = store_cell(n, lines, j, c, view.lanes, r, true, poison);
+      poison = store_cell(n, FINISH_ANY, lines, j, c, view.lanes, r, true, poison);
     }
   }
   return poison_is_clean(poison);

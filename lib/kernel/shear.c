@@ -89,7 +89,7 @@ DGI_INLINE bool shear_lines(int n, const dgi_sweep *sweep, const bundle *given) 
       vec r[N];
       apply_blocks(n, &rule, old, r);
       if (clip) poison = clip_cell(n, &rule, old, r, poison);
-      poison = store_cell(n, &lines, j, c, lanes, r, clip, poison);
+      poison = store_cell(n, FINISH_ANY, &lines, j, c, lanes, r, clip, poison);
       UNROLL for (int b = 0; b < n; b++) old[b] = old[n + b];
     }
   }

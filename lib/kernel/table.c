@@ -9,8 +9,8 @@ DGI_INLINE vec finish_vectors(int count, const double *in, int64_t index, part l
     offsets[i] = (int64_t)i * LANES;
     r[i] = vec_load_part(in + index + offsets[i], lanes);
   }
-  poison =
-      finish_results(finish, count, r, (placement){index, 0, offsets, NULL, lanes}, false, poison);
+  poison = finish_results(FINISH_ANY, finish, count, r, (placement){index, 0, offsets, NULL, lanes},
+                          false, poison);
   UNROLL for (int i = 0; i < count; i++) vec_store_part(out + index + offsets[i], lanes, r[i]);
   return poison;
 }
@@ -20,7 +20,7 @@ static bool pointwise(const double *in, int64_t first, int64_t count, const dgi_
   enum { VECTORS = 4, GROUP = VECTORS * LANES };
   const int64_t end = first + count;
   bound_finish bound;
-  bind_finish(&(dgi_source){.values = in}, &(dgi_target){out, 0, finish}, &bound);
+  bind_finish(&(dgi_source){.values = in}, &(dgi_target){.values = out, .finish = finish}, &bound);
   const unsigned host_mode = begin_flushing();
   vec poison = vec_of(0);
   int64_t i = first;

@@ -65,9 +65,10 @@ static dgobst_status sweep_tile(int64_t tile, int thread, void *argument) {
   for (int i = 0; i < pass->count; i++) {
     const dgi_term *term = &pass->terms[i];
     const dgi_source previous = {.values = target.values, .origin = origin};
-    target = (dgi_target){pass->out, 0, &term->finish};
-    if (pass->chained && i + 1 < pass->count)
-      target = (dgi_target){slabs + i % 2 * pass->slab_size, origin, &term->finish};
+    const bool intermediate = i + 1 < pass->count;
+    target = (dgi_target){pass->out, 0, &term->finish, intermediate};
+    if (pass->chained && intermediate)
+      target = (dgi_target){slabs + i % 2 * pass->slab_size, origin, &term->finish, true};
     finite &= dgi_kernels_of(space)->sweep(
         term->sweep, pass->chained && i > 0 ? &previous : &term->source, &box, &target, scratch);
   }

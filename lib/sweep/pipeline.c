@@ -52,7 +52,7 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
   double *slot = NULL;
   const dgi_ghost cells = band_of(pipe, own, last ? 0 : stage, band, &slot);
   const int64_t origin = cells.first * space->n * space->stride[0];
-  dgi_target target = {last ? pipe->out : slot, last ? 0 : origin, NULL};
+  dgi_target target = {.values = last ? pipe->out : slot, .origin = last ? 0 : origin};
 
   dgi_source source = work->terms->source;
   dgi_ghost nearby[MOST_SLOTS];
@@ -72,6 +72,7 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
       const dgi_term *term = &work->terms[i];
       source.ghost_count = term->sweep->axis == 0 ? nearby_count : 0;
       target.finish = &term->finish;
+      target.intermediate = !last || i + 1 < work->count;
       finite &= dgi_kernels_of(space)->sweep(term->sweep, &source, &box, &target, own->scratch);
     }
   }
