@@ -1,8 +1,11 @@
 unit_tests += [
   'transport/boundary',
+  'transport/boundary_slow',
   'transport/guards',
   'transport/kernels',
+  'transport/large_slow',
+  'transport/lemmas',
+  'transport/orders_slow',
   'transport/reference',
-  'transport/smooth',
   'transport/variable',
 ]
