@@ -1,40 +1,6 @@
 /* Cuts a box of nodes into bundles of lines and hands them to the 1-D kernels. Along any axis but
  * the last, neighbouring lines lie side by side, and a kernel works on the field itself. */
-#include "kernel/lanes.h"
-
-/* Visits the part of a box on axes `from` to `to` - 1 as ranges of their row-major index. */
-typedef struct {
-  int axes;
-  int64_t size[DGOBST_MAX_DIM], stride[DGOBST_MAX_DIM], at[DGOBST_MAX_DIM];
-  int64_t start, length;
-} ranges;
-
-static ranges first_range(const dgobst_space *space, const dgi_box *box, int from, int to) {
-  ranges range = {.length = 1};
-  int64_t stride = 1;
-  for (int a = to - 1; a >= from; stride *= space->extent[a--]) {
-    const int64_t size = box->end[a] - box->begin[a];
-    range.start += box->begin[a] * stride;
-    if (range.length == stride) {
-      range.length *= size;
-    } else {
-      range.size[range.axes] = size;
-      range.stride[range.axes++] = stride;
-    }
-  }
-  return range;
-}
-
-/* After the last range it is back at the first. */
-static bool next_range(ranges *range) {
-  for (int a = 0; a < range->axes; a++) {
-    range->start += range->stride[a];
-    if (++range->at[a] < range->size[a]) return true;
-    range->start -= range->size[a] * range->stride[a];
-    range->at[a] = 0;
-  }
-  return false;
-}
+#include "kernel/job.h"
 
 /* Points at the nodes of `cells` cells from `cell` on, for `columns` lines of one outer index.
  * Means past the ends go to the staging area; returns whether there were any. */
@@ -102,6 +68,8 @@ static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
 }
 
 static bool sweep_last_axis(const job *work, ranges *outer) {
+  if (work->sweep->kind == DGI_STENCIL && !work->sweep->clip)
+    return ISA(dgi_band_lines)(work, outer);
   int64_t lines[LANES];
   int count = 0;
   bool finite = true;

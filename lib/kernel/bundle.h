@@ -60,6 +60,25 @@ bool ISA(dgi_sweep_box)(const dgi_sweep *sweep, const dgi_source *source, const 
     return kernel(8, __VA_ARGS__);                                                                 \
   }
 
+/* Higher degrees have enough arithmetic to hide the general finish. */
+enum { MOST_SPECIALISED = 4 };
+
+#define RETURN_FOR_SHAPE(kernel, sweep, finish, ...)                                               \
+  const int n = (sweep)->space->n;                                                                 \
+  if (n <= MOST_SPECIALISED && !(sweep)->clip) {                                                   \
+    if ((finish)->shape == FINISH_NONE) RETURN_FOR_DEGREE(kernel, n, FINISH_NONE, __VA_ARGS__)     \
+    if ((finish)->shape == FINISH_ADD) RETURN_FOR_DEGREE(kernel, n, FINISH_ADD, __VA_ARGS__)       \
+  }                                                                                                \
+  RETURN_FOR_DEGREE(kernel, n, FINISH_ANY, __VA_ARGS__)
+
+/* A copy cannot alias the stores, so its members stay in registers. */
+DGI_INLINE const bound_finish *local_finish(finish_shape shape, const bound_finish *finish,
+                                            bound_finish *copy) {
+  if (shape != FINISH_ADD) return finish;
+  copy->ops[0] = finish->ops[0];
+  return copy;
+}
+
 /* The Lagrange basis at x, without dgi_basis::scales. */
 DGI_INLINE void unscaled_basis(int n, const dgi_basis *basis, vec x, vec *values) {
   values[0] = vec_of(1);
@@ -86,13 +105,9 @@ DGI_INLINE vec store_cell(int n, finish_shape shape, const bundle *lines, int64_
   int64_t offsets[N];
   UNROLL for (int a = 0; a < n; a++) offsets[a] = a * lines->stride;
   const int64_t at = j * n * lines->stride + c;
-  poison = finish_results(shape, lines->finish, n, r,
-                          (placement){lines->index + at, lines->row + j * n, offsets, NULL, lanes},
-                          checked, poison);
-  double *to = lines->out + at;
-  PIN_POINTER(to);
-  UNROLL for (int a = 0; a < n; a++) vec_store_part(to + offsets[a], lanes, r[a]);
-  return poison;
+  return store_results(shape, lines->finish, n, r,
+                       (placement){lines->index + at, lines->row + j * n, offsets, NULL, lanes},
+                       checked, lines->out + at, poison);
 }
 
 #endif

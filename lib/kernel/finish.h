@@ -106,4 +106,13 @@ DGI_INLINE vec finish_results(finish_shape shape, const bound_finish *finish, in
   return checked ? poison : poison_with(poison, count, r);
 }
 
+/* The same, and stores them from `to` on. */
+DGI_INLINE vec store_results(finish_shape shape, const bound_finish *finish, int count, vec *r,
+                             placement at, bool checked, double *to, vec poison) {
+  poison = finish_results(shape, finish, count, r, at, checked, poison);
+  PIN_POINTER(to);
+  UNROLL for (int i = 0; i < count; i++) vec_store_part(to + at.offsets[i], at.lanes, r[i]);
+  return poison;
+}
+
 #endif

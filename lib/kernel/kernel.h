@@ -53,7 +53,7 @@ typedef enum {
 enum { DGI_MAX_BLOCKS = 4, DGI_MAX_LANES = 8 };
 typedef double dgi_block[DGI_MAX_NODES][DGI_MAX_NODES];
 
-typedef struct {
+typedef struct dgi_sweep {
   dgi_sweep_kind kind;
   const dgobst_space *space;
   int axis;
@@ -65,6 +65,8 @@ typedef struct {
   dgi_block blocks[DGI_MAX_BLOCKS];
   int width;
   int64_t offset;
+  /* STENCIL along the last axis: NULL, or a stencil along the axis before, to be added to it. */
+  const struct dgi_sweep *across;
   int64_t steps;           /* MARCH */
   const double *bounds[2]; /* MARCH: the obstacles between its steps, or NULL */
 
@@ -87,12 +89,13 @@ typedef struct {
   const double *values;
 } dgi_ghost;
 
-typedef struct {
+typedef struct dgi_source {
   const double *values; /* entry i of the field is values[i - origin] */
   int64_t origin;
   const double *sides[2];  /* a value for each line past that end; NULL for an open end */
   const dgi_ghost *ghosts; /* where they overlap `values`, they come first */
   int ghost_count;
+  const struct dgi_source *across; /* for the sweep's `across` */
 } dgi_source;
 
 /* Nodes begin[a] to end[a] - 1 of this rank on each axis; whole cells along a sweep's axis. */
@@ -140,14 +143,15 @@ static inline int64_t dgi_march_after(const dgi_sweep *sweep) {
 }
 
 /* The scratch space is DGI_SCRATCH_ARRAYS arrays of this many vectors, then as many pointers. */
-enum { DGI_SCRATCH_ARRAYS = 4 };
+enum { DGI_SCRATCH_ARRAYS = 4, DGI_LEAST_SCRATCH_ROWS = 192 };
 static inline int64_t dgi_scratch_rows(const dgi_sweep *sweep) {
   const dgobst_space *space = sweep->space;
   const int64_t chunk =
       dgi_chunk_cells(sweep->kind, space->n, space->mesh->axes[sweep->axis].count, sweep->span);
   const int64_t margin =
       sweep->kind == DGI_MARCH ? dgi_march_before(sweep) + dgi_march_after(sweep) : 0;
-  return (chunk + dgi_max(sweep->span, margin)) * space->n + DGI_MAX_LANES;
+  return dgi_max((chunk + dgi_max(sweep->span, margin)) * space->n + DGI_MAX_LANES,
+                 DGI_LEAST_SCRATCH_ROWS);
 }
 
 static inline int64_t dgi_scratch_doubles(int64_t rows) {

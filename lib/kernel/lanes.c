@@ -1,7 +1,18 @@
-#include "kernel/lanes.h"
+/* Along the last axis a line is contiguous, so the kernels transpose it: each lane takes a line, or
+ * if there are too few of those, a segment of one. */
+#include "kernel/job.h"
 
-int64_t ISA(dgi_point_lanes)(const job *work, const dgi_source *source, const lane_work *lanes,
-                             int64_t offset, int64_t wanted, const double *from[LANES]) {
+/* What each lane computes. A spare lane repeats the first, and stores the same values again. */
+typedef struct {
+  int64_t line[LANES], cell[LANES];
+  int64_t cells;
+  bool segments; /* the lanes start at different cells */
+} lane_work;
+
+/* Points each lane at its old cells from `offset` cells past its own first, and returns how many of
+ * the `wanted` ones all lanes then have in one piece. */
+static int64_t point_lanes(const job *work, const dgi_source *source, const lane_work *lanes,
+                           int64_t offset, int64_t wanted, const double *from[LANES]) {
   const int64_t room = work->staging_size / LANES;
   dgi_run run = {0};
   for (int l = 0; l < LANES; l++) {
@@ -22,23 +33,55 @@ int64_t ISA(dgi_point_lanes)(const job *work, const dgi_source *source, const la
   return wanted;
 }
 
+/* Writes whole tiles: up to LANES - 1 rows more than `count`. */
+static void transpose_in(const double *const lanes[LANES], int64_t count, vec *rows) {
+  const double *from[LANES];
+  UNROLL for (int l = 0; l < LANES; l++) from[l] = lanes[l];
+  for (int64_t r = 0; r < count; r += LANES) {
+    const part nodes = part_of(count - r);
+    vec tile[LANES];
+    UNROLL for (int l = 0; l < LANES; l++) tile[l] = vec_load_part(from[l] + r, nodes);
+    vec_transpose(tile);
+    UNROLL for (int l = 0; l < LANES; l++) rows[r + l] = tile[l];
+  }
+}
+
 /* Loads `cells` cells of each lane, starting `offset` cells from its own first. */
 static void load_lanes(const job *work, const dgi_source *source, const lane_work *lanes,
                        int64_t offset, int64_t cells, vec *rows) {
   for (int64_t done = 0; done < cells;) {
     const double *from[LANES];
-    const int64_t count =
-        ISA(dgi_point_lanes)(work, source, lanes, offset + done, cells - done, from);
-    load_rows_of_lanes(from, 0, count * work->n, rows + done * work->n);
+    const int64_t count = point_lanes(work, source, lanes, offset + done, cells - done, from);
+    transpose_in(from, count * work->n, rows + done * work->n);
     done += count;
   }
 }
 
+/* The kernel has checked the results; the rest of their last tile is cleared, to pass a check too.
+ */
 static bool store_lanes(const job *work, const lane_work *lanes, vec *results) {
-  lane_targets targets;
-  aim_lanes(work, lanes, &targets);
-  return poison_is_clean(store_rows_of_lanes(FINISH_ANY, &work->finish, &targets, 0,
-                                             lanes->cells * work->n, results, true, vec_of(0)));
+  const int64_t length = work->space->extent[work->axis];
+  const int64_t index = lanes->line[0] * length + lanes->cell[0] * work->n;
+  const int64_t count = lanes->cells * work->n;
+  int64_t rows[LANES];
+  int64_t offsets[LANES];
+  UNROLL for (int l = 0; l < LANES; l++) {
+    rows[l] = lanes->cell[l] * work->n;
+    offsets[l] = lanes->line[l] * length + rows[l] - index;
+    results[count + l] = vec_of(0);
+  }
+  double *first = work->target->values + (index - work->target->origin);
+  vec poison = vec_of(0);
+  for (int64_t r = 0; r < count; r += LANES) {
+    const part nodes = part_of(count - r);
+    vec tile[LANES];
+    UNROLL for (int l = 0; l < LANES; l++) tile[l] = results[r + l];
+    vec_transpose(tile);
+    poison =
+        store_results(FINISH_ANY, &work->finish, LANES, tile,
+                      (placement){index + r, r, offsets, rows, nodes}, true, first + r, poison);
+  }
+  return poison_is_clean(poison);
 }
 
 static bool march_lanes(const job *work, const lane_work *lanes) {
@@ -59,7 +102,7 @@ static bool march_lanes(const job *work, const lane_work *lanes) {
 static bool sweep_lanes(const job *work, const lane_work *lanes) {
   static const bound_finish later = {FINISH_ANY, 0, {{0}}};
   const dgi_sweep *sweep = work->sweep;
-  if (sweep->kind == DGI_STENCIL) return ISA(dgi_stencil_lanes)(work, lanes);
+
   const int64_t old_cells = lanes->cells + sweep->span - 1;
   load_lanes(work, work->source, lanes, sweep->first, old_cells, work->old);
   if (sweep->kind == DGI_MARCH) return march_lanes(work, lanes);
@@ -105,7 +148,7 @@ static bool sweep_segments(const job *work, int64_t chunk, int64_t line) {
 bool ISA(dgi_sweep_transposed)(const job *work, const int64_t *lines, int count) {
   enum { SEGMENT_OVERHEAD = 48 }; /* in rows */
   const int64_t cells = work->end - work->begin;
-  const int64_t chunk = work->sweep->kind == DGI_STENCIL ? cells : work->chunk;
+  const int64_t chunk = work->chunk;
   bool finite = true;
   if (work->sweep->kind == DGI_MARCH ||
       count * ((cells / LANES + work->sweep->span) * work->n + SEGMENT_OVERHEAD) <

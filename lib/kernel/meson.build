@@ -1,4 +1,5 @@
 kernel_sources = files(
+  'band.c',
   'box.c',
   'edges.c',
   'lanes.c',

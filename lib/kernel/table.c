@@ -9,10 +9,8 @@ DGI_INLINE vec finish_vectors(int count, const double *in, int64_t index, part l
     offsets[i] = (int64_t)i * LANES;
     r[i] = vec_load_part(in + index + offsets[i], lanes);
   }
-  poison = finish_results(FINISH_ANY, finish, count, r, (placement){index, 0, offsets, NULL, lanes},
-                          false, poison);
-  UNROLL for (int i = 0; i < count; i++) vec_store_part(out + index + offsets[i], lanes, r[i]);
-  return poison;
+  return store_results(FINISH_ANY, finish, count, r, (placement){index, 0, offsets, NULL, lanes},
+                       false, out + index, poison);
 }
 
 static bool pointwise(const double *in, int64_t first, int64_t count, const dgi_finish *finish,

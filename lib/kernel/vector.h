@@ -164,6 +164,25 @@ DGI_INLINE vec vec_load(const double *p) {
 
 DGI_INLINE void vec_store(double *p, vec v) { memcpy(p, &v, sizeof v); }
 
+/* The lanes from p[shift] on, given `low` and `high`, the two vectors at p. With AVX-512 nearly
+ * every such load would cross a cache line, which costs more than a shuffle. */
+DGI_INLINE vec vec_window(const double *p, vec low, vec high, int shift) {
+#if defined(__AVX512F__) && defined(__AVX512DQ__)
+#define ALIGN(by)                                                                                  \
+  if (shift == (by)) return (vec)_mm512_alignr_epi64((__m512i)high, (__m512i)low, by)
+  ALIGN(1);
+  ALIGN(2);
+  ALIGN(3);
+  ALIGN(4);
+  ALIGN(5);
+  ALIGN(6);
+  ALIGN(7);
+#undef ALIGN
+#endif
+  (void)high;
+  return shift == 0 ? low : vec_load(p + shift);
+}
+
 /* NaN becomes `least`, so that the result is always safe as an index. */
 DGI_INLINE vec vec_clamp(vec v, vec least, vec most) { return vec_min(vec_max(v, least), most); }
 

@@ -36,7 +36,8 @@ static int64_t thread_scratch(int dim, const int64_t *cells, int n, int64_t node
   const int64_t thinnest_slab = dgi_min(nodes / cells[0], DGI_MAX_SLAB_NODES);
   const int64_t slab = dgi_min(nodes, dgi_max(thinnest_slab, DGI_TILE_NODES)) + DGI_MAX_LANES;
   const int64_t slabs = method == DGOBST_SL ? dgi_min(dim - 1, 2) : 0;
-  return dgi_scratch_doubles(window * n + DGI_MAX_LANES) + slabs * slab;
+  return dgi_scratch_doubles(dgi_max(window * n + DGI_MAX_LANES, DGI_LEAST_SCRATCH_ROWS)) +
+         slabs * slab;
 }
 
 dgobst_status dgobst_memory_needed(const dgobst_context *context, int dim, const int64_t *cells,

@@ -80,7 +80,7 @@ static int64_t cost_per_node(const dgi_sweep *sweep) {
   enum { PROJECTION_COST = 8, SUBSTEP_COST = 8 };
   if (sweep->kind == DGI_MARCH) return dgi_divide_up(sweep->steps * sweep->width, 4);
   if (sweep->kind == DGI_TRACE) return SUBSTEP_COST * dgi_min(sweep->substeps, 64);
-  return sweep->kind == DGI_PROJECT ? PROJECTION_COST : 1;
+  return sweep->kind == DGI_PROJECT ? PROJECTION_COST : sweep->across ? 2 : 1;
 }
 
 static int threads_for(const dgobst_space *space, int count, const dgi_term *terms) {
@@ -92,11 +92,14 @@ static int threads_for(const dgobst_space *space, int count, const dgi_term *ter
 static dgobst_status run_pass(dgi_workspace *workspace, sweep_pass *pass) {
   const dgobst_mesh *mesh = workspace->space->mesh;
   int64_t rows = 0;
+  dgi_buffer *halo = workspace->halos;
   for (int i = 0; i < pass->count; i++) {
     dgi_term *term = &pass->terms[i];
     rows = dgi_max(rows, dgi_scratch_rows(term->sweep));
-    if (!workspace->rehearsal)
-      DGI_TRY(dgi_fetch_halo(term->sweep, &workspace->halos[i], &term->source));
+    if (workspace->rehearsal) continue;
+    DGI_TRY(dgi_fetch_halo(term->sweep, halo++, &term->source));
+    term->source.across = &term->across;
+    if (term->sweep->across) DGI_TRY(dgi_fetch_halo(term->sweep->across, halo++, &term->across));
   }
   const int threads =
       (int)dgi_min(threads_for(workspace->space, pass->count, pass->terms), pass->tiling.tiles);
@@ -114,7 +117,9 @@ static dgobst_status run_pass(dgi_workspace *workspace, sweep_pass *pass) {
 dgobst_status dgi_run_terms(dgi_workspace *workspace, int count, dgi_term *terms, double *out) {
   const dgobst_space *space = workspace->space;
   unsigned swept = 0;
-  for (int i = 0; i < count; i++) swept |= DGOBST_AXIS(terms[i].sweep->axis);
+  for (int i = 0; i < count; i++)
+    for (const dgi_sweep *sweep = terms[i].sweep; sweep; sweep = sweep->across)
+      swept |= DGOBST_AXIS(sweep->axis);
   /* A march does its own blocking, and wants its line as long as it can get. */
   const int64_t nodes =
       terms->sweep->kind == DGI_MARCH
@@ -153,8 +158,8 @@ static dgobst_status run_fusion(dgi_workspace *workspace, fusion fused, const dg
   const dgobst_space *space = workspace->space;
   dgi_term terms[DGI_MAX_SWEEPS];
   for (int i = 0; i < fused.count; i++)
-    terms[i] =
-        (dgi_term){&sweeps[i], {.values = in}, i + 1 == fused.count ? *finish : dgi_no_finish};
+    terms[i] = (dgi_term){
+        &sweeps[i], {.values = in}, .finish = i + 1 == fused.count ? *finish : dgi_no_finish};
   if (fused.count <= 1) return dgi_run_terms(workspace, fused.count, terms, out);
   sweep_pass pass = {.tiling =
                          dgi_tile_slabs(space, fused.cut, fused.cut == sweeps->axis ? space->n : 1),

@@ -18,6 +18,7 @@ dgobst_status dgi_run_pointwise(dgi_workspace *workspace, const double *in,
 typedef struct {
   const dgi_sweep *sweep;
   dgi_source source; /* the pass adds the ghosts, valid until the next pass */
+  dgi_source across; /* the same for the sweep's `across` */
   dgi_finish finish;
 } dgi_term;
 

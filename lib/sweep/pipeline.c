@@ -54,13 +54,19 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
   const int64_t origin = cells.first * space->n * space->stride[0];
   dgi_target target = {.values = last ? pipe->out : slot, .origin = last ? 0 : origin};
 
-  dgi_source source = work->terms->source;
+  /* Only a sweep along the first axis looks into the bands nearby. */
+  dgi_source within = work->terms->source;
   dgi_ghost nearby[MOST_SLOTS];
   int nearby_count = 0;
   for (int64_t other = band - pipe->behind; stage > 0 && other <= band + pipe->ahead; other++) {
     nearby[nearby_count++] = band_of(pipe, own, stage - 1, other, &slot);
-    if (other == band) source = (dgi_source){.values = slot, .origin = origin, .ghosts = nearby};
+    if (other == band) within = (dgi_source){.values = slot, .origin = origin};
   }
+  const dgi_source between = {.values = within.values,
+                              .origin = within.origin,
+                              .ghosts = nearby,
+                              .ghost_count = nearby_count};
+  within.across = space->dim == 2 ? &between : &within;
 
   bool finite = true;
   for (int64_t tile = 0; cells.count > 0 && tile < pipe->tiling.tiles / pipe->tiling.count[0];
@@ -70,10 +76,11 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
     box.end[0] = (cells.first + cells.count) * space->n;
     for (int i = 0; i < work->count; i++) {
       const dgi_term *term = &work->terms[i];
-      source.ghost_count = term->sweep->axis == 0 ? nearby_count : 0;
+
       target.finish = &term->finish;
       target.intermediate = !last || i + 1 < work->count;
-      finite &= dgi_kernels_of(space)->sweep(term->sweep, &source, &box, &target, own->scratch);
+      finite &= dgi_kernels_of(space)->sweep(
+          term->sweep, term->sweep->axis == 0 ? &between : &within, &box, &target, own->scratch);
     }
   }
   return finite;
@@ -104,9 +111,9 @@ dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[
   pipeline pipe = {.stages = stages, .tiling = dgi_tile_bands(space), .out = out};
   int64_t rows = 0;
   for (int i = 0; i < stages->count; i++) {
-    const dgi_sweep *sweep = stages->terms[i].sweep;
-    rows = dgi_max(rows, dgi_scratch_rows(sweep));
-    if (sweep->axis == 0) *(sweep->first < 0 ? &pipe.behind : &pipe.ahead) = 1;
+    rows = dgi_max(rows, dgi_scratch_rows(stages->terms[i].sweep));
+    for (const dgi_sweep *sweep = stages->terms[i].sweep; sweep; sweep = sweep->across)
+      if (sweep->axis == 0) *(sweep->first < 0 ? &pipe.behind : &pipe.ahead) = 1;
   }
   pipe.band_cells = pipe.tiling.size[0] / space->n;
   pipe.slot_size =
@@ -117,8 +124,7 @@ dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[
   const int64_t most_shares =
       dgi_min(space->mesh->axes[0].cells / SHORTEST_SHARE, space->size / ring_size);
   pipe.shares = (int)dgi_clamp(
-      most_shares, 1,
-      dgi_threads_for(space->mesh->context, space->size * DGI_STAGES * stages->count));
+      most_shares, 1, dgi_threads_for(space->mesh->context, space->size * DGI_STAGES * space->dim));
   DGI_TRY(dgi_buffer_reserve(&workspace->scratch, space->mesh->context,
                              pipe.shares * pipe.thread_size, sizeof(double)));
   pipe.scratch = workspace->scratch.data;

@@ -43,19 +43,10 @@ dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit) {
   return tiling;
 }
 
-static double lane_use(const dgobst_space *space, int64_t cells) {
-  const int64_t lines = cells * space->n * space->stride[0] / space->extent[space->dim - 1];
-  return (double)lines / (double)dgi_divide_up(lines, DGI_MAX_LANES);
-}
-
 dgi_tiling dgi_tile_bands(const dgobst_space *space) {
   dgi_tiling tiling = {.space = space, .tiles = 1, .nodes = 1};
   const int64_t most = dgi_max(DGI_TILE_NODES / 2 / (space->n * space->stride[0]), 1);
-  /* The thickest band among those that leave the fewest lanes idle. */
-  int64_t cells = most;
-  for (int64_t other = most - 1; other >= dgi_max(most - DGI_MAX_LANES, 1); other--)
-    if (lane_use(space, other) > lane_use(space, cells)) cells = other;
-  tiling.size[0] = tiling.nodes = cells * space->n;
+  tiling.size[0] = tiling.nodes = most * space->n;
   tiling.count[0] = tiling.tiles = dgi_divide_up(space->extent[0], tiling.size[0]);
   for (int a = space->dim - 1; a > 0; a--) {
     int64_t room = DGI_TILE_NODES / tiling.nodes;

@@ -173,12 +173,23 @@ static void plan_stage(const dgobst_transport *transport, const stage *step,
   const dgobst_space *space = transport->space;
   dgi_term *terms = plan->terms;
   int count = 0;
+  dgi_sweep *sweep = plan->sweeps;
+  bool plain = false;
   terms[0].finish.count = 0;
   for (int a = 0; a < space->dim; a++) {
     const dgi_component *component = &transport->velocity[DGOBST_RK3].components[a];
     for (dgobst_side upwind = DGOBST_LOWER; upwind <= DGOBST_UPPER; upwind++) {
       if (upwind == DGOBST_LOWER ? component->most <= 0 : component->least >= 0) continue;
-      terms[count] = upwind_term(transport, step, a, upwind, &plan->sweeps[count]);
+      dgi_term term = upwind_term(transport, step, a, upwind, sweep);
+      /* The last axis's kernel can take the axis before along, if both are plain stencils. */
+      if (a == space->dim - 1 && count > 0 && sweep[-1].axis == a - 1 && term.finish.count == 0 &&
+          plain && !sweep->averages) {
+        sweep->across = sweep - 1;
+        term.across = terms[--count].source;
+      }
+      plain = term.finish.count == 0;
+      sweep++;
+      terms[count] = term;
       if (count > 0) dgi_finish_add(&terms[count].finish, (dgi_op){DGI_OP_ADD_TARGET, NULL, 1, 0});
       count++;
     }
