@@ -214,6 +214,8 @@ void games_and_fronts() {
   EXPECT(near(propagate_front(space, speed, target, {}, 1).value().volume(), 2.4, 1e-3));
   Hjb front = Hjb::front(space, speed, target);
   front.set_obstacle(Function::ball({1}, 0.3));
+  front.set_sampling(DGOBST_SWEPT);
+  front.set_caching(false);
   EXPECT(near(front.solve(1).value().volume(), 1.9, 1e-2));
 }
 

@@ -267,6 +267,7 @@ static void games(world *w, int variant) {
     ATTEMPT(dgobst_hjb_set_running_cost(hjb, effort, NULL, count_cleanup, flags));
     expect_cleanup();
   }
+  if (variant == 3) ATTEMPT(dgobst_hjb_set_sampling(hjb, DGOBST_TWO_POINT));
   if (variant == 2) ATTEMPT(dgobst_hjb_set_direction(hjb, DGOBST_FORWARD));
   ATTEMPT(dgobst_hjb_set_step(hjb, 0.1));
   ATTEMPT(dgobst_hjb_set_history(hjb, 2));

@@ -175,6 +175,10 @@ public:
   void set_direction(dgobst_direction way) { check(dgobst_hjb_set_direction(get(), way)); }
   /** dgobst_hjb_set_obstacle(). */
   void set_obstacle(const Function &region) { check(dgobst_hjb_set_obstacle(get(), region)); }
+  /** dgobst_hjb_set_sampling(). */
+  void set_sampling(dgobst_sampling sampling) { check(dgobst_hjb_set_sampling(get(), sampling)); }
+  /** dgobst_hjb_set_caching(). */
+  void set_caching(bool enabled) { check(dgobst_hjb_set_caching(get(), enabled)); }
   /** dgobst_hjb_set_discount(). */
   void set_discount(double rate) { check(dgobst_hjb_set_discount(get(), rate)); }
   /** dgobst_hjb_set_shear(). */
