@@ -27,7 +27,11 @@ openmp = dependency('openmp', language: 'c', required: get_option('openmp'))
 # Debian's plain hdf5.pc follows whichever flavour was installed last, and may pull in MPI.
 hdf5 = dependency('hdf5-serial', 'hdf5', method: 'pkg-config', required: get_option('hdf5'))
 # Meson 1.0 finds Open MPI by itself, but not MPICH.
-mpi = dependency('mpi', language: 'c', required: get_option('mpi').disabled() ? get_option('mpi') : false)
+mpi = dependency(
+  'mpi',
+  language: 'c',
+  required: get_option('mpi').disabled() ? get_option('mpi') : false,
+)
 if not mpi.found()
   mpi = dependency('mpich', method: 'pkg-config', required: get_option('mpi'))
 endif

@@ -59,5 +59,6 @@ export everything core_only
 rm -rf "$build"
 # shellcheck source=/dev/null
 source ".ci/stages/$stage.sh"
-echo "== $stage: $SECONDS s"
+times >"$log.last"
+echo "== $stage: $SECONDS s; user and system time $(tail -n 1 "$log.last" | sed 's/\.[0-9]*s/s/g')"
 test -s "$results"

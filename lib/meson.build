@@ -41,7 +41,7 @@ foreach name, flags : instruction_sets
 endforeach
 
 # Companion libraries. Each folder adds its entry if what it needs was found: 'sources',
-# 'description', 'private' and 'public' dependencies, and 'headers' unless that is just NAME.h.
+# 'description', and 'private' and 'public' dependencies. Its header is NAME.h.
 companions = {}
 subdir('io')
 subdir('mpi')
@@ -59,24 +59,37 @@ library_deps = {}
 library_targets = []
 foreach name, part : {'core': core} + companions
   library_name = name == 'core' ? 'dgobst' : 'dgobst-' + name
-  version_script = meson.current_source_dir() / 'dgobst.map'
-  both = both_libraries(
+  version_script = meson.current_source_dir() / library_name + '.map'
+  needs = part['private'] + part['public'] + libm
+  below = libraries.get('core', {'shared': [], 'static': []})
+  shared = shared_library(
     library_name,
     part['sources'],
     objects: part.get('objects', []),
-    c_args: core_args + part.get('c_args', []),
+    c_args: core_args,
     include_directories: [public_include, core_include],
-    dependencies: part['private'] + part['public'] + libm,
-    link_with: libraries.get('core', []),
+    dependencies: needs,
+    link_with: below['shared'],
     gnu_symbol_visibility: 'hidden',
     link_args: '-Wl,--version-script=' + version_script,
     link_depends: version_script,
     version: meson.project_version(),
     install: true,
   )
+  # both_libraries() would tie a static companion to the shared core.
+  static = static_library(
+    library_name,
+    objects: shared.extract_all_objects(recursive: true),
+    dependencies: needs,
+    link_with: below['static'],
+    pic: true,
+    install: true,
+  )
+  libraries += {name: {'shared': shared, 'static': static}}
+  library_targets += shared
 
   forms = {}
-  foreach form, library : {'shared': both.get_shared_lib(), 'static': both.get_static_lib()}
+  foreach form, library : libraries[name]
     forms += {
       form: declare_dependency(
         link_with: library,
@@ -85,8 +98,6 @@ foreach name, part : {'core': core} + companions
       ),
     }
   endforeach
-  libraries += {name: both}
-  library_targets += both
   library_deps += {name: forms}
 endforeach
 
@@ -94,7 +105,7 @@ default_form = get_option('default_library') == 'static' ? 'static' : 'shared'
 dgobst_dep = library_deps['core'][default_form]
 companion_deps = {}
 foreach name, forms : library_deps
-  meson.override_dependency(libraries[name].name(), forms[default_form])
+  meson.override_dependency(libraries[name]['shared'].name(), forms[default_form])
   if name != 'core'
     companion_deps += {name: forms[default_form]}
   endif

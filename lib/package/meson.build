@@ -11,8 +11,8 @@ foreach line : fs.read(header_dir / 'dgobst.h').split('\n')
     headers += line.split('/')[1].strip('>')
   endif
 endforeach
-foreach name, part : companions
-  headers += part.get('headers', [name + '.h'])
+foreach name : companions.keys()
+  headers += name + '.h'
 endforeach
 foreach header : headers
   install_headers(header_dir / header, subdir: 'dgobst')
@@ -28,12 +28,13 @@ endforeach
 cmake_prefix = fs.is_absolute(cmake_dir) ? prefix : '${CMAKE_CURRENT_LIST_DIR}' / '/'.join(to_prefix)
 
 foreach name, part : {'core': core} + companions
-  library = libraries[name]
+  library = libraries[name]['shared']
   pkgconfig.generate(
     library,
     name: library.name(),
     description: part['description'],
-    libraries: part['public'] + (name == 'core' ? [] : [libraries['core']]),
+    libraries: part['public'] + (name == 'core' ? [] : [libraries['core']['shared']]),
+    libraries_private: part['private'] + libm,
   )
 
   modules = []

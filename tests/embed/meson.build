@@ -26,7 +26,7 @@ if python_with_numpy.found() and get_option('b_sanitize') == 'none'
   test(
     'embed_python',
     python_with_numpy,
-    args: ['-B', check_example, 'embed_python', libraries['core'].get_shared_lib()],
+    args: ['-B', check_example, 'embed_python', libraries['core']['shared']],
     suite: 'embed',
   )
 endif
