@@ -17,7 +17,7 @@ check() {
   shift
   "$@" >"$log.last" 2>&1 || verdict=failed
   cat "$log.last" >>"$log"
-  [[ $verdict == passed ]] || tail -n 200 "$log.last"
+  [[ $verdict == passed ]] || grep -v -e ': note: ' -e '  OK  ' "$log.last" | tail -n 200
   echo "$verdict $stage: $label ($((SECONDS - start)) s)" | tee -a "$results"
   [[ $verdict == passed ]]
 }

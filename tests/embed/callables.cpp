@@ -10,6 +10,15 @@ struct Mishap {
   int number;
 };
 
+struct OnlyMoves {
+  explicit OnlyMoves(std::shared_ptr<int> held) : token(std::move(held)) {}
+  OnlyMoves(OnlyMoves &&) = default;
+  double operator()(double /*t*/, const double * /*x*/) const { return token ? 2 : 0; }
+
+private:
+  std::shared_ptr<int> token;
+};
+
 template <class F> int mishap_of(F call) {
   try {
     call();
@@ -36,10 +45,7 @@ void callables_live_as_long_as_the_c_object() {
     Context context = Context::create();
     context.set_progress([token](double) {});
     const Space space = line(4, context);
-    auto only_moves = [token, two = std::make_unique<double>(2)](double, const double *) {
-      return *two;
-    };
-    Scheme part(Obstacle(space, Function(1, std::move(only_moves))));
+    Scheme part(Obstacle(space, Function(1, OnlyMoves(token))));
     part.set_observer([token](int64_t, double, const Field &) {});
     kept = Scheme::sequence({part, Scheme::custom(space, [token](double, double, Field &) {})})
                .detach();
