@@ -252,7 +252,11 @@ void check_faults(const problem *p) {
          when += 1 + when * sparseness / effort / 2, failures++) {
       const dgobst_status status = run_with_fault(p, fault, when);
       if (status == DGOBST_OK) break;
-      assert_status(status, expected[fault], "");
+      /* The cap can strike a call inside a custom step, which then fails as a callback. */
+      if (fault == MEMORY_CAP && strstr(dgobst_error_message(), "a custom step returned"))
+        assert_status(status, DGOBST_ERROR_CALLBACK, "memory limit");
+      else
+        assert_status(status, expected[fault], "");
     }
     assert_true(failures > 0);
   }
