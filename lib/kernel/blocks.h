@@ -31,17 +31,6 @@ DGI_INLINE void stencil_rule(int n, const dgi_sweep *sweep, cell_rule *rule) {
   locate_feet(n, &sweep->space->basis, vec_of(sweep->fraction), rule);
 }
 
-/* One vector of columns of two cells, whose rows are evenly spaced. */
-DGI_INLINE void load_two_cells(int n, const double *const from[2], const int64_t spacing[2],
-                               int64_t column, part lanes, vec *old) {
-  UNROLL for (int side = 0; side < 2; side++) {
-    const double *cell = from[side] + column;
-    PIN_POINTER(cell);
-    UNROLL for (int b = 0; b < n; b++) old[side * n + b] =
-        vec_load_part(cell + b * spacing[side], lanes);
-  }
-}
-
 DGI_INLINE void apply_blocks(int n, const cell_rule *rule, vec *old, vec *r) {
   UNROLL for (int b = 0; b < n; b++) {
     PIN_VECTOR(old[b]);

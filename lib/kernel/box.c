@@ -39,7 +39,7 @@ static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
   for (int64_t j = work->begin; j < work->end; j += chunk) {
     bundle lines = {.cells = dgi_min(chunk, work->end - j),
                     .rows = work->rows,
-                    .stride = stride,
+                    .stride = work->target->row_stride ? work->target->row_stride : stride,
                     .finish = &work->finish,
                     .row = j * work->n};
     vec_store(lines.first_cell, vec_of((double)(work->first_cell + j)));
@@ -57,7 +57,8 @@ static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
         }
         lines.column = c - pointed_at;
         lines.index = (outer * work->space->extent[work->axis] + lines.row) * stride + c;
-        lines.out = work->target->values + (lines.index - work->target->origin);
+        lines.out = work->target->values + (lines.index - work->target->origin -
+                                            (j - work->begin) * work->n * (stride - lines.stride));
         if (sweep->feet) lines.feet = sweep->feet + lines.index;
         if (sweep->line_velocity) lines.velocity = sweep->line_velocity + outer * stride + c;
         finite &= run_lines(sweep, &lines);

@@ -60,23 +60,22 @@ bool ISA(dgi_sweep_box)(const dgi_sweep *sweep, const dgi_source *source, const 
     return kernel(8, __VA_ARGS__);                                                                 \
   }
 
-/* Higher degrees have enough arithmetic to hide the general finish. */
+/* The same with a constant shape, if the finish has it. Higher degrees have enough arithmetic to
+ * hide the general one. */
 enum { MOST_SPECIALISED = 4 };
+#define RETURN_IF_SHAPE(wanted, kernel, n, finish, ...)                                            \
+  if ((n) <= MOST_SPECIALISED && (finish)->shape == (wanted))                                      \
+  RETURN_FOR_DEGREE(kernel, n, wanted, __VA_ARGS__)
 
-#define RETURN_FOR_SHAPE(kernel, sweep, finish, ...)                                               \
-  const int n = (sweep)->space->n;                                                                 \
-  if (n <= MOST_SPECIALISED && !(sweep)->clip) {                                                   \
-    if ((finish)->shape == FINISH_NONE) RETURN_FOR_DEGREE(kernel, n, FINISH_NONE, __VA_ARGS__)     \
-    if ((finish)->shape == FINISH_ADD) RETURN_FOR_DEGREE(kernel, n, FINISH_ADD, __VA_ARGS__)       \
-  }                                                                                                \
-  RETURN_FOR_DEGREE(kernel, n, FINISH_ANY, __VA_ARGS__)
-
-/* A copy cannot alias the stores, so its members stay in registers. */
-DGI_INLINE const bound_finish *local_finish(finish_shape shape, const bound_finish *finish,
-                                            bound_finish *copy) {
-  if (shape != FINISH_ADD) return finish;
-  copy->ops[0] = finish->ops[0];
-  return copy;
+/* One vector of columns of two cells, whose rows are evenly spaced. */
+DGI_INLINE void load_two_cells(int n, const double *const from[2], const int64_t spacing[2],
+                               int64_t column, part lanes, vec *old) {
+  UNROLL for (int side = 0; side < 2; side++) {
+    const double *cell = from[side] + column;
+    PIN_POINTER(cell);
+    UNROLL for (int b = 0; b < n; b++) old[side * n + b] =
+        vec_load_part(cell + b * spacing[side], lanes);
+  }
 }
 
 /* The Lagrange basis at x, without dgi_basis::scales. */

@@ -15,12 +15,13 @@ typedef struct {
   double weight, offset;
 } bound_op;
 
-/* The commonest finishes of an intermediate result get loops of their own, which look for no NaN.
- */
-typedef enum { FINISH_NONE, FINISH_ADD, FINISH_ANY } finish_shape;
+/* The commonest finishes get loops of their own. The first two serve intermediate results, and look
+ * for no NaN. */
+typedef enum { FINISH_NONE, FINISH_ADD, FINISH_MAX, FINISH_ADD_MAX, FINISH_ANY } finish_shape;
 
 typedef struct {
   finish_shape shape;
+  const double *warm;
   int count;
   bound_op ops[DGI_SCHEME_OPS + DGI_TRANSPORT_OPS];
 } bound_finish;
@@ -28,6 +29,7 @@ typedef struct {
 static inline void bind_finish(const dgi_source *source, const dgi_target *target,
                                bound_finish *bound) {
   bound->count = target->finish->count;
+  bound->warm = target->warm;
   for (int i = 0; i < bound->count; i++) {
     const dgi_op *op = &target->finish->ops[i];
     bound->ops[i] = op->kind == DGI_OP_ADD_SOURCE
@@ -36,10 +38,27 @@ static inline void bind_finish(const dgi_source *source, const dgi_target *targe
                         ? (bound_op){DGI_OP_ADD, target->values, target->origin, op->weight, 0}
                         : (bound_op){op->kind, op->values, 0, op->weight, op->offset};
   }
-  bound->shape = !target->intermediate                                 ? FINISH_ANY
-                 : bound->count == 0                                   ? FINISH_NONE
-                 : bound->count == 1 && bound->ops->kind == DGI_OP_ADD ? FINISH_ADD
-                                                                       : FINISH_ANY;
+  const bool adds = bound->count > 0 && bound->ops[0].kind == DGI_OP_ADD;
+  const bool bounds = bound->count == adds + 1 && bound->ops[adds].kind == DGI_OP_MAX;
+  bound->shape = FINISH_ANY;
+  if (target->warm) return;
+  if (bound->count == adds && target->intermediate) bound->shape = adds ? FINISH_ADD : FINISH_NONE;
+  if (bounds) bound->shape = adds ? FINISH_ADD_MAX : FINISH_MAX;
+}
+
+DGI_INLINE bool shape_adds(finish_shape shape) {
+  return shape == FINISH_ADD || shape == FINISH_ADD_MAX;
+}
+DGI_INLINE bool shape_bounds(finish_shape shape) {
+  return shape == FINISH_MAX || shape == FINISH_ADD_MAX;
+}
+
+/* A copy cannot alias the stores, so its members stay in registers. */
+DGI_INLINE const bound_finish *local_finish(finish_shape shape, const bound_finish *finish,
+                                            bound_finish *copy) {
+  if (shape == FINISH_ANY) return finish;
+  for (int i = 0; i < shape_adds(shape) + shape_bounds(shape); i++) copy->ops[i] = finish->ops[i];
+  return copy;
 }
 
 /* `poison` starts at 0, and turns NaN for good once one of the values is NaN or infinite. */
@@ -61,26 +80,32 @@ typedef struct {
   part lanes;
 } placement;
 
+DGI_INLINE void load_operand(const bound_op *op, int count, placement at, vec *v) {
+  const double *operand = op->values + (at.index - op->origin);
+  PIN_POINTER(operand);
+  UNROLL for (int i = 0; i < count; i++) v[i] = vec_load_part(operand + at.offsets[i], at.lanes);
+}
+
 /* Applies the operations to `count` results. Arithmetic carries a NaN or an infinity along, so they
  * are looked for only before a minimum or maximum, and at the end. `checked` says that the results
  * were looked at already. */
 DGI_INLINE vec finish_results(finish_shape shape, const bound_finish *finish, int count, vec *r,
                               placement at, bool checked, vec poison) {
-  if (shape == FINISH_ADD) {
-    const double *operand = finish->ops->values + (at.index - finish->ops->origin);
-    PIN_POINTER(operand);
-    UNROLL for (int i = 0; i < count; i++) r[i] = vec_fma(
-        vec_load_part(operand + at.offsets[i], at.lanes), vec_of(finish->ops->weight), r[i]);
+  vec v[N];
+  if (shape_adds(shape)) {
+    load_operand(finish->ops, count, at, v);
+    UNROLL for (int i = 0; i < count; i++) r[i] = vec_fma(v[i], vec_of(finish->ops->weight), r[i]);
+  }
+  if (shape_bounds(shape)) {
+    load_operand(&finish->ops[shape_adds(shape)], count, at, v);
+    poison = poison_with(poison, count, r);
+    UNROLL for (int i = 0; i < count; i++) r[i] = vec_max(v[i], r[i]);
   }
   if (shape != FINISH_ANY) return poison;
   for (const bound_op *op = finish->ops, *end = op + finish->count; op != end; op++) {
     const dgi_op_kind kind = op->kind;
     if (kind <= DGI_OP_TIMES_NEGATIVE) {
-      const double *operand = op->values + (at.index - op->origin);
-      PIN_POINTER(operand);
-      vec v[N];
-      UNROLL for (int i = 0; i < count; i++) v[i] =
-          vec_load_part(operand + at.offsets[i], at.lanes);
+      load_operand(op, count, at, v);
       if (kind <= DGI_OP_MIN && !checked) poison = poison_with(poison, count, r);
       if (kind == DGI_OP_MAX) {
         UNROLL for (int i = 0; i < count; i++) r[i] = vec_max(v[i], r[i]);
@@ -106,10 +131,15 @@ DGI_INLINE vec finish_results(finish_shape shape, const bound_finish *finish, in
   return checked ? poison : poison_with(poison, count, r);
 }
 
-/* The same, and stores them from `to` on. */
+/* As finish_results, and stores them from `to` on. */
 DGI_INLINE vec store_results(finish_shape shape, const bound_finish *finish, int count, vec *r,
                              placement at, bool checked, double *to, vec poison) {
   poison = finish_results(shape, finish, count, r, at, checked, poison);
+  if (shape == FINISH_ANY && finish->warm) {
+    const double *ahead = finish->warm + at.index;
+    PIN_POINTER(ahead);
+    UNROLL for (int i = 0; i < count; i++) __builtin_prefetch(ahead + at.offsets[i], 0, 2);
+  }
   PIN_POINTER(to);
   UNROLL for (int i = 0; i < count; i++) vec_store_part(to + at.offsets[i], at.lanes, r[i]);
   return poison;

@@ -65,7 +65,9 @@ typedef struct dgi_sweep {
   dgi_block blocks[DGI_MAX_BLOCKS];
   int width;
   int64_t offset;
-  /* STENCIL along the last axis: NULL, or a stencil along the axis before, to be added to it. */
+  /* Of a derivative: the block of the neighbour is a multiple of this in each row. */
+  double trace[DGI_MAX_NODES];
+  /* STENCIL along the last axis: NULL, or a derivative along the axis before, to be added to it. */
   const struct dgi_sweep *across;
   int64_t steps;           /* MARCH */
   const double *bounds[2]; /* MARCH: the obstacles between its steps, or NULL */
@@ -87,6 +89,7 @@ typedef struct dgi_sweep {
 typedef struct {
   int64_t first, count;
   const double *values;
+  int64_t outer; /* the first outer index that it holds */
 } dgi_ghost;
 
 typedef struct dgi_source {
@@ -108,6 +111,12 @@ typedef struct {
   int64_t origin;
   const dgi_finish *finish;
   bool intermediate; /* another sweep takes it up, and would report a NaN in it */
+  /* Not 0 only for a STENCIL or SHEAR with no finish, along an axis but the last, on one outer
+   * index: the box's rows are this far apart. */
+  int64_t row_stride;
+  /* NULL, or a field whose entry i the sweep asks the cache for while it stores its own. So memory
+   * is busy for a later sweep while this one works in the cache. */
+  const double *warm;
 } dgi_target;
 
 /* `sweep` and `pointwise` return false if they met a NaN or an infinity. */
@@ -142,8 +151,12 @@ static inline int64_t dgi_march_after(const dgi_sweep *sweep) {
   return dgi_max(0, (sweep->steps - 1) * (sweep->offset + sweep->width - 1));
 }
 
+static inline int64_t dgi_whole_vectors(int64_t doubles) {
+  return DGI_MAX_LANES * dgi_divide_up(doubles, DGI_MAX_LANES);
+}
+
 /* The scratch space is DGI_SCRATCH_ARRAYS arrays of this many vectors, then as many pointers. */
-enum { DGI_SCRATCH_ARRAYS = 4, DGI_LEAST_SCRATCH_ROWS = 192 };
+enum { DGI_SCRATCH_ARRAYS = 4, DGI_LEAST_SCRATCH_ROWS = 128 };
 static inline int64_t dgi_scratch_rows(const dgi_sweep *sweep) {
   const dgobst_space *space = sweep->space;
   const int64_t chunk =
@@ -155,7 +168,7 @@ static inline int64_t dgi_scratch_rows(const dgi_sweep *sweep) {
 }
 
 static inline int64_t dgi_scratch_doubles(int64_t rows) {
-  return DGI_MAX_LANES * (DGI_SCRATCH_ARRAYS * rows + dgi_divide_up(rows, DGI_MAX_LANES));
+  return rows * DGI_SCRATCH_ARRAYS * DGI_MAX_LANES + dgi_whole_vectors(rows);
 }
 
 #endif

@@ -100,7 +100,7 @@ static bool march_lanes(const job *work, const lane_work *lanes) {
 }
 
 static bool sweep_lanes(const job *work, const lane_work *lanes) {
-  static const bound_finish later = {FINISH_ANY, 0, {{0}}};
+  static const bound_finish later = {.shape = FINISH_ANY};
   const dgi_sweep *sweep = work->sweep;
 
   const int64_t old_cells = lanes->cells + sweep->span - 1;

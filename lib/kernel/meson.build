@@ -1,5 +1,7 @@
 kernel_sources = files(
+  'across.c',
   'band.c',
+  'batches.c',
   'box.c',
   'edges.c',
   'lanes.c',

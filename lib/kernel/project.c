@@ -29,14 +29,14 @@ DGI_INLINE vec foot_of(int n, const dgi_basis *basis, const foot_map *map, vec x
   return offset + vec_fma(x, vec_of(0.5), vec_of(0.5));
 }
 
-/* Where in [from, 1] the foot reaches `edge`. The map is nearly straight, so a secant and two
- * Newton steps do. If it is not even monotone, the clamps keep the pieces a partition of the cell.
+/* Where in [from, 1] the foot reaches `edge`. The map is nearly straight, so a secant and one
+ * Newton step do. If it is not even monotone, the clamps keep the pieces a partition of the cell.
  */
 DGI_INLINE vec crossing(int n, const dgi_basis *basis, const foot_map *map, vec from, vec start,
                         vec end, vec edge) {
   const vec flattest = vec_of(1e-12);
   vec x = vec_clamp(2 * (edge - start) / vec_max(end - start, flattest) - 1, from, vec_of(1));
-  for (int step = 0; n > 2 && step < 2; step++) {
+  if (n > 2) {
     vec slope;
     const vec miss = foot_of(n, basis, map, x, &slope) - edge;
     x = vec_clamp(x - miss / vec_max(slope, flattest), from, vec_of(1));

@@ -17,7 +17,7 @@ typedef struct {
 static inline dgi_run dgi_locate_inside(const dgobst_space *space, int a, const dgi_source *source,
                                         int64_t cell) {
   const dgi_axis *axis = &space->mesh->axes[a];
-  dgi_ghost block = {axis->first, axis->count, source->values};
+  dgi_ghost block = {axis->first, axis->count, source->values, 0};
   int64_t origin = source->origin;
   for (int g = 0; g < source->ghost_count; g++) {
     if (cell < source->ghosts[g].first || cell >= source->ghosts[g].first + source->ghosts[g].count)
@@ -28,7 +28,7 @@ static inline dgi_run dgi_locate_inside(const dgobst_space *space, int a, const 
   }
   const int64_t cell_stride = space->n * space->stride[a];
   return (dgi_run){block.values,
-                   (cell - block.first) * cell_stride - origin,
+                   (cell - block.first - block.outer * block.count) * cell_stride - origin,
                    block.count * cell_stride,
                    space->stride[a],
                    block.first + block.count - cell,

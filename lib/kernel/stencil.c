@@ -33,5 +33,10 @@ DGI_INLINE bool stencil_lines(int n, finish_shape shape, const dgi_sweep *sweep,
 }
 
 bool ISA(dgi_stencil_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  RETURN_FOR_SHAPE(stencil_lines, sweep, lines->finish, sweep, lines)
+  const int n = sweep->space->n;
+  if (!sweep->clip) {
+    RETURN_IF_SHAPE(FINISH_NONE, stencil_lines, n, lines->finish, sweep, lines)
+    RETURN_IF_SHAPE(FINISH_ADD, stencil_lines, n, lines->finish, sweep, lines)
+  }
+  RETURN_FOR_DEGREE(stencil_lines, n, FINISH_ANY, sweep, lines)
 }

@@ -33,8 +33,9 @@ static int64_t thread_scratch(int dim, const int64_t *cells, int n, int64_t node
   int64_t window = dgi_chunk_cells(DGI_STENCIL, n, longest, 2) + 2;
   if (dim == 1)
     window = dgi_max(window, dgi_chunk_cells(DGI_MARCH, n, longest, 0) * 5 / 4 + MARCH_MARGIN);
-  const int64_t thinnest_slab = dgi_min(nodes / cells[0], DGI_MAX_SLAB_NODES);
-  const int64_t slab = dgi_min(nodes, dgi_max(thinnest_slab, DGI_TILE_NODES)) + DGI_MAX_LANES;
+  const int64_t layer = nodes / dgi_max(cells[0], 1);
+  const int64_t slab =
+      dgi_clamp(layer, dgi_min(nodes, DGI_TILE_NODES), DGI_MAX_SLAB_NODES) + DGI_MAX_LANES;
   const int64_t slabs = method == DGOBST_SL ? dgi_min(dim - 1, 2) : 0;
   return dgi_scratch_doubles(dgi_max(window * n + DGI_MAX_LANES, DGI_LEAST_SCRATCH_ROWS)) +
          slabs * slab;
@@ -51,7 +52,7 @@ dgobst_status dgobst_memory_needed(const dgobst_context *context, int dim, const
   int64_t nodes = 0;
   DGI_TRY(dgi_count_nodes(dim, cells, degree + 1, &nodes));
   /* The solution, the next one, and one between two stages or passes unless the step takes one. */
-  const bool one_pass = method == DGOBST_SL && nodes / cells[0] <= DGI_MAX_SLAB_NODES;
+  const bool one_pass = method == DGOBST_SL && nodes <= DGI_MAX_SLAB_NODES * cells[0];
   const int64_t fields = (one_pass ? 2 : 3) + obstacles;
   const int64_t scratch =
       dgobst_context_threads(context) * thread_scratch(dim, cells, degree + 1, nodes, method);

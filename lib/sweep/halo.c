@@ -5,27 +5,32 @@
 #include "mesh/collective.h"
 #include <string.h>
 
-/* A window on a periodic axis may wrap around its end. */
 enum { PIECES = 2 };
 
-/* The cells that the ranks at `reader` need of those at `owner`. Both sides can work this out, so
- * no request has to be sent. */
-static dgi_ghost wanted(const dgi_sweep *sweep, int reader, int owner, int piece) {
-  const dgi_axis *axis = &sweep->space->mesh->axes[sweep->axis];
-  int64_t begin = dgi_axis_block_start(axis, reader) + sweep->first;
-  int64_t end = dgi_axis_block_start(axis, reader + 1) + sweep->first + sweep->span - 1;
+dgi_ghost dgi_cells_within(const dgi_axis *axis, int64_t begin, int64_t end, int piece) {
   if (axis->periodic) {
     const int64_t length = dgi_min(end - begin, axis->cells);
     begin = dgi_modulo(begin, axis->cells) - piece * axis->cells;
     end = begin + length;
   } else {
-    /* Past an open end, a line repeats its end cell's node. */
+    /* Past an open end, a line goes on from its end cell. */
     begin = dgi_min(begin, axis->cells - 1);
     end = piece == 0 ? dgi_max(end, 1) : begin;
   }
-  begin = dgi_max(begin, dgi_axis_block_start(axis, owner));
-  end = dgi_min(end, dgi_axis_block_start(axis, owner + 1));
-  return (dgi_ghost){begin, dgi_max(end - begin, 0), NULL};
+  begin = dgi_max(begin, 0);
+  return (dgi_ghost){.first = begin, .count = dgi_max(dgi_min(end, axis->cells) - begin, 0)};
+}
+
+/* The cells that the ranks at `reader` need of those at `owner`. Both sides can work this out, so
+ * no request has to be sent. */
+static dgi_ghost wanted(const dgi_sweep *sweep, int reader, int owner, int piece) {
+  const dgi_axis *axis = &sweep->space->mesh->axes[sweep->axis];
+  const dgi_ghost read = dgi_cells_within(
+      axis, dgi_axis_block_start(axis, reader) + sweep->first,
+      dgi_axis_block_start(axis, reader + 1) + sweep->first + sweep->span - 1, piece);
+  const int64_t begin = dgi_max(read.first, dgi_axis_block_start(axis, owner));
+  const int64_t end = dgi_min(read.first + read.count, dgi_axis_block_start(axis, owner + 1));
+  return (dgi_ghost){.first = begin, .count = dgi_max(end - begin, 0)};
 }
 
 /* The cells as one message: where they are if they are contiguous, else copied to `packed`. */

@@ -1,4 +1,5 @@
 core_sources += files(
+  'chain.c',
   'halo.c',
   'pass.c',
   'pipeline.c',

@@ -4,6 +4,7 @@
 #ifndef DGI_PASS_H
 #define DGI_PASS_H
 
+#include "base/parallel.h"
 #include "sweep/workspace.h"
 
 extern const dgi_finish dgi_no_finish;
@@ -25,8 +26,17 @@ typedef struct {
 /* Has each term in turn write `out`. */
 dgobst_status dgi_run_terms(dgi_workspace *workspace, int count, dgi_term *terms, double *out);
 
-/* Feeds each sweep the result of the one before, and finishes the last. `count` may be 0. */
-dgobst_status dgi_run_chain(dgi_workspace *workspace, int count, const dgi_sweep *sweeps,
-                            const double *in, const dgi_finish *finish, double *out);
+/* What the passes share. */
+
+/* In units of a stencil's node update. */
+int64_t dgi_cost_per_node(const dgi_sweep *sweep);
+
+/* Points *scratch at `doubles` for each thread, then runs the tasks unless this is a rehearsal. */
+dgobst_status dgi_run_tasks(dgi_workspace *workspace, int threads, int64_t doubles,
+                            double **scratch, int64_t tasks, dgi_task_fn run, void *argument);
+
+/* What the sweep before one with this finish should warm: its last bound, if the field is too large
+ * for the cache. Fetching the input or the output as well gains nothing. */
+const double *dgi_worth_warming(const dgobst_space *space, const dgi_finish *finish);
 
 #endif

@@ -1,32 +1,55 @@
 #include "sweep/pipeline.h"
 
-#include "base/error.h"
-#include "base/parallel.h"
+#include "sweep/halo.h"
 #include "sweep/tiling.h"
 
-/* Each thread recomputes two cells at the start of its share, which should be long beside them. */
-enum { SHORTEST_SHARE = 8, MOST_SLOTS = 3 };
+/* A share or a strip recomputes a few cells at its edge, and should be long beside them. */
+enum { SHORTEST_SHARE = 8, NARROWEST_STRIP = 6, MOST_SLOTS = 3 };
+
+/* Where a whole layer would overflow the cache, the stages run down one strip of the second axis at
+ * a time. The last axis is never cut so, since its kernel reads a little past what it needs. */
+static int64_t strip_cells(const dgobst_space *space) {
+  const int64_t cells = space->mesh->axes[1].cells;
+  const int64_t layer = space->n * space->stride[0];
+  if (space->dim == 2 || layer <= DGI_STRIP_NODES) return cells;
+  const int64_t widest = dgi_max(DGI_STRIP_NODES * cells / layer, NARROWEST_STRIP);
+  return dgi_divide_up(cells, dgi_divide_up(cells, widest));
+}
+
+/* The rings of all threads stay smaller than the field that they replace. */
+static int64_t most_shares(const dgobst_space *space, int64_t band_cells) {
+  return space->mesh->axes[0].cells /
+         dgi_max(SHORTEST_SHARE, band_cells * (DGI_STAGES - 1) * MOST_SLOTS);
+}
+
+static int threads_wanted(const dgobst_space *space) {
+  return dgi_threads_for(space->mesh->context, space->size * DGI_STAGES * space->dim);
+}
 
 bool dgi_pipeline_pays(const dgobst_space *space) {
   enum { FITS_SECOND_LEVEL_CACHE = 2 * DGI_TILE_NODES };
-  return space->dim > 1 && !space->mesh->distributed && space->size > FITS_SECOND_LEVEL_CACHE &&
-         space->mesh->axes[0].cells >= SHORTEST_SHARE &&
-         space->n * space->stride[0] <= DGI_MAX_SLAB_NODES;
+  if (space->dim == 1 || space->mesh->distributed || space->size <= FITS_SECOND_LEVEL_CACHE)
+    return false;
+  const int64_t band = strip_cells(space) * space->n * space->n * space->stride[1];
+  return band <= DGI_MAX_BAND_NODES &&
+         most_shares(space, dgi_tile_bands(space).size[0] / space->n) >= threads_wanted(space);
 }
 
 typedef struct {
   const dgi_stage *stages;
   dgi_tiling tiling; /* its first row of tiles is one band */
-  int64_t band_cells;
-  int64_t behind, ahead; /* the cells that a stage reads to either side along the first axis */
+  int64_t band_cells, strip_cells;
+  int64_t behind[2],
+      ahead[2]; /* the cells that a stage reads to either side, on the first two axes */
   int shares;
   double *out, *scratch;
-  int64_t slot_size, thread_size;
+  int64_t slots, slot_size, thread_size;
 } pipeline;
 
 /* A thread's cells of the first axis, in `bands` bands. Those numbered outside are single cells. */
 typedef struct {
   int64_t begin, end, bands;
+  int64_t strip; /* its first cell */
   double *rings, *scratch;
 } share;
 
@@ -34,72 +57,113 @@ typedef struct {
 static dgi_ghost band_of(const pipeline *pipe, const share *own, int stage, int64_t band,
                          double **slot) {
   const dgi_axis *axis = &pipe->tiling.space->mesh->axes[0];
-  const int64_t slots = 1 + pipe->behind + pipe->ahead;
-  *slot = own->rings + (stage * slots + dgi_modulo(band, slots)) * pipe->slot_size;
+  *slot = own->rings + (stage * pipe->slots + dgi_modulo(band, pipe->slots)) * pipe->slot_size;
   if (band >= 0 && band < own->bands) {
     const int64_t first = own->begin + band * pipe->band_cells;
-    return (dgi_ghost){first, dgi_min(pipe->band_cells, own->end - first), *slot};
+    return (dgi_ghost){first, dgi_min(pipe->band_cells, own->end - first), *slot, 0};
   }
   const int64_t cell = band < 0 ? own->begin + band : own->end + band - own->bands;
   return (dgi_ghost){dgi_modulo(cell, axis->cells),
-                     axis->periodic || (cell >= 0 && cell < axis->cells), *slot};
+                     axis->periodic || (cell >= 0 && cell < axis->cells), *slot, 0};
 }
 
-static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t band) {
-  const dgobst_space *space = pipe->tiling.space;
-  const dgi_stage *work = &pipe->stages[stage];
-  const bool last = stage + 1 == DGI_STAGES;
-  double *slot = NULL;
-  const dgi_ghost cells = band_of(pipe, own, last ? 0 : stage, band, &slot);
-  const int64_t origin = cells.first * space->n * space->stride[0];
-  dgi_target target = {.values = last ? pipe->out : slot, .origin = last ? 0 : origin};
+/* One stage on one band. Only a sweep along the first axis looks into the bands nearby. */
+typedef struct {
+  const dgi_stage *stage;
+  dgi_source within, between;
+  dgi_target target;
+  const double *warm;
+  double *scratch;
+} band_work;
 
-  /* Only a sweep along the first axis looks into the bands nearby. */
-  dgi_source within = work->terms->source;
-  dgi_ghost nearby[MOST_SLOTS];
-  int nearby_count = 0;
-  for (int64_t other = band - pipe->behind; stage > 0 && other <= band + pipe->ahead; other++) {
-    nearby[nearby_count++] = band_of(pipe, own, stage - 1, other, &slot);
-    if (other == band) within = (dgi_source){.values = slot, .origin = origin};
-  }
-  const dgi_source between = {.values = within.values,
-                              .origin = within.origin,
-                              .ghosts = nearby,
-                              .ghost_count = nearby_count};
-  within.across = space->dim == 2 ? &between : &within;
-
+static bool run_box(const dgobst_space *space, const band_work *work, const dgi_box *box) {
   bool finite = true;
-  for (int64_t tile = 0; cells.count > 0 && tile < pipe->tiling.tiles / pipe->tiling.count[0];
-       tile++) {
-    dgi_box box = dgi_tile(&pipe->tiling, tile);
-    box.begin[0] = cells.first * space->n;
-    box.end[0] = (cells.first + cells.count) * space->n;
-    for (int i = 0; i < work->count; i++) {
-      const dgi_term *term = &work->terms[i];
+  for (int i = 0; i < work->stage->count; i++) {
+    const dgi_term *term = &work->stage->terms[i];
+    dgi_target target = work->target;
+    target.finish = &term->finish;
+    if (i + 1 < work->stage->count)
+      target.intermediate = true;
+    else
+      target.warm = work->warm;
+    finite &= dgi_kernels_of(space)->sweep(term->sweep,
+                                           term->sweep->axis == 0 ? &work->between : &work->within,
+                                           box, &target, work->scratch);
+  }
+  return finite;
+}
 
-      target.finish = &term->finish;
-      target.intermediate = !last || i + 1 < work->count;
-      finite &= dgi_kernels_of(space)->sweep(
-          term->sweep, term->sweep->axis == 0 ? &between : &within, &box, &target, own->scratch);
+/* The tiles of some cells of the first axis and some of the second. */
+static bool run_tiles(const dgi_tiling *tiling, const band_work *work, dgi_ghost band,
+                      dgi_ghost strip) {
+  const int n = tiling->space->n;
+  const int64_t end = (strip.first + strip.count) * n;
+  bool finite = true;
+  for (int64_t tile = 0; tile < tiling->tiles / tiling->count[0]; tile += tiling->count[1]) {
+    dgi_box box = dgi_tile(tiling, tile);
+    box.begin[0] = band.first * n;
+    box.end[0] = (band.first + band.count) * n;
+    for (box.begin[1] = strip.first * n; band.count > 0 && box.begin[1] < end;
+         box.begin[1] = box.end[1]) {
+      box.end[1] = dgi_min(box.begin[1] + tiling->size[1], end);
+      finite &= run_box(tiling->space, work, &box);
     }
   }
   return finite;
 }
 
+static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t band) {
+  const dgobst_space *space = pipe->tiling.space;
+  const int later = DGI_STAGES - 1 - stage;
+  double *slot = NULL;
+  const dgi_ghost cells = band_of(pipe, own, later > 0 ? stage : 0, band, &slot);
+  const int64_t origin = cells.first * space->n * space->stride[0];
+  band_work work = {&pipe->stages[stage], pipe->stages->terms->source, .scratch = own->scratch};
+  work.target = later > 0 ? (dgi_target){.values = slot, .origin = origin, .intermediate = true}
+                          : (dgi_target){.values = pipe->out};
+  if (later == 1)
+    work.warm = dgi_worth_warming(space, &work.stage[1].terms[work.stage->count - 1].finish);
+
+  dgi_ghost nearby[MOST_SLOTS];
+  int count = 0;
+  for (int64_t other = band - pipe->behind[0]; stage > 0 && other <= band + pipe->ahead[0];
+       other++) {
+    nearby[count++] = band_of(pipe, own, stage - 1, other, &slot);
+    if (other == band) work.within = (dgi_source){.values = slot, .origin = origin};
+  }
+  work.between = (dgi_source){.values = work.within.values,
+                              .origin = work.within.origin,
+                              .ghosts = nearby,
+                              .ghost_count = count};
+  work.within.across = space->dim == 2 ? &work.between : &work.within;
+
+  const dgi_axis *second = &space->mesh->axes[1];
+  const int64_t extra = pipe->strip_cells < second->cells ? later : 0;
+  const int64_t end =
+      dgi_min(own->strip + pipe->strip_cells, second->cells) + extra * pipe->ahead[1];
+  bool finite = true;
+  for (int piece = 0; piece < 2; piece++)
+    finite &= run_tiles(&pipe->tiling, &work, cells,
+                        dgi_cells_within(second, own->strip - extra * pipe->behind[1], end, piece));
+  return finite;
+}
+
 static dgobst_status run_share(int64_t number, int thread, void *argument) {
   const pipeline *pipe = argument;
-  const int64_t cells = pipe->tiling.space->mesh->axes[0].cells;
-  share own = {cells * number / pipe->shares, cells * (number + 1) / pipe->shares,
+  const dgi_axis *axes = pipe->tiling.space->mesh->axes;
+  share own = {axes->cells * number / pipe->shares, axes->cells * (number + 1) / pipe->shares,
                .rings = pipe->scratch + thread * pipe->thread_size};
   own.bands = dgi_divide_up(own.end - own.begin, pipe->band_cells);
-  own.scratch = own.rings + (DGI_STAGES - 1) * (1 + pipe->behind + pipe->ahead) * pipe->slot_size;
+  own.scratch = own.rings + (DGI_STAGES - 1) * pipe->slots * pipe->slot_size;
   bool finite = true;
-  for (int64_t front = -(DGI_STAGES - 1) * pipe->behind;
-       front < own.bands + (DGI_STAGES - 1) * pipe->ahead; front++) {
-    for (int stage = 0; stage < DGI_STAGES; stage++) {
-      const int64_t band = front - stage * pipe->ahead;
-      if (band >= -(DGI_STAGES - 1 - stage) * pipe->behind)
-        finite &= run_band(pipe, &own, stage, band);
+  for (; own.strip < axes[1].cells; own.strip += pipe->strip_cells) {
+    for (int64_t front = -(DGI_STAGES - 1) * pipe->behind[0];
+         front < own.bands + (DGI_STAGES - 1) * pipe->ahead[0]; front++) {
+      for (int stage = 0; stage < DGI_STAGES; stage++) {
+        const int64_t band = front - stage * pipe->ahead[0];
+        if (band >= -(DGI_STAGES - 1 - stage) * pipe->behind[0])
+          finite &= run_band(pipe, &own, stage, band);
+      }
     }
   }
   return dgi_check_swept(finite);
@@ -108,26 +172,21 @@ static dgobst_status run_share(int64_t number, int thread, void *argument) {
 dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[DGI_STAGES],
                                double *out) {
   const dgobst_space *space = workspace->space;
-  pipeline pipe = {.stages = stages, .tiling = dgi_tile_bands(space), .out = out};
+  pipeline pipe = {.stages = stages,
+                   .tiling = dgi_tile_bands(space),
+                   .strip_cells = strip_cells(space),
+                   .shares = threads_wanted(space),
+                   .out = out};
   int64_t rows = 0;
   for (int i = 0; i < stages->count; i++) {
     rows = dgi_max(rows, dgi_scratch_rows(stages->terms[i].sweep));
     for (const dgi_sweep *sweep = stages->terms[i].sweep; sweep; sweep = sweep->across)
-      if (sweep->axis == 0) *(sweep->first < 0 ? &pipe.behind : &pipe.ahead) = 1;
+      if (sweep->axis < 2) (sweep->first < 0 ? pipe.behind : pipe.ahead)[sweep->axis] = 1;
   }
   pipe.band_cells = pipe.tiling.size[0] / space->n;
-  pipe.slot_size =
-      DGI_MAX_LANES * dgi_divide_up(pipe.tiling.size[0] * space->stride[0], DGI_MAX_LANES);
-  const int64_t ring_size = (DGI_STAGES - 1) * (1 + pipe.behind + pipe.ahead) * pipe.slot_size;
-  pipe.thread_size = ring_size + dgi_scratch_doubles(rows);
-  /* The rings of all threads stay smaller than the field that they replace. */
-  const int64_t most_shares =
-      dgi_min(space->mesh->axes[0].cells / SHORTEST_SHARE, space->size / ring_size);
-  pipe.shares = (int)dgi_clamp(
-      most_shares, 1, dgi_threads_for(space->mesh->context, space->size * DGI_STAGES * space->dim));
-  DGI_TRY(dgi_buffer_reserve(&workspace->scratch, space->mesh->context,
-                             pipe.shares * pipe.thread_size, sizeof(double)));
-  pipe.scratch = workspace->scratch.data;
-  return workspace->rehearsal ? DGOBST_OK
-                              : dgi_parallel_for(pipe.shares, pipe.shares, run_share, &pipe);
+  pipe.slots = 1 + pipe.behind[0] + pipe.ahead[0];
+  pipe.slot_size = dgi_whole_vectors(pipe.tiling.size[0] * space->stride[0]);
+  pipe.thread_size = (DGI_STAGES - 1) * pipe.slots * pipe.slot_size + dgi_scratch_doubles(rows);
+  return dgi_run_tasks(workspace, pipe.shares, pipe.thread_size, &pipe.scratch, pipe.shares,
+                       run_share, &pipe);
 }

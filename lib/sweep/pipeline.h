@@ -14,7 +14,8 @@ typedef struct {
   dgi_term terms[DGI_MAX_SWEEPS];
 } dgi_stage;
 
-/* False if the field is too small to gain, or a band too large for the cache. */
+/* False if the field is too small to gain, a band too large for the cache, or the first axis too
+ * short for the threads. */
 bool dgi_pipeline_pays(const dgobst_space *space);
 
 /* The numbers of dgi_run_terms on each stage in turn, with each one's result as the next source. */

@@ -26,17 +26,20 @@ dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nod
   }
   for (int a = space->dim - 1; a >= 0; a--) {
     int64_t most = nodes / tiling.nodes / before[a];
+    if (swept & DGOBST_AXIS(a)) tiling.fastest = a; /* the next tile reuses the cells at its edge */
     if (a == space->dim - 1 && a > 0) most = dgi_max(most / DGI_MAX_LANES, 512);
     cut_axis(&tiling, a, unit[a], dgi_max(most, swept == DGOBST_AXIS(a) ? 64 : 1));
   }
   return tiling;
 }
 
-dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit) {
-  dgi_tiling tiling = {.space = space, .tiles = 1, .nodes = 1};
+dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit, int64_t strip_cells) {
+  dgi_tiling tiling = {.space = space, .fastest = cut, .tiles = 1, .nodes = 1};
   for (int a = 0; a < space->dim; a++) {
     if (a == cut)
       cut_axis(&tiling, a, unit, DGI_TILE_NODES / space->stride[a]);
+    else if (a == cut + 1 && strip_cells > 0)
+      cut_axis(&tiling, a, space->n, strip_cells * space->n);
     else
       cut_axis(&tiling, a, 1, a < cut ? 1 : space->extent[a]);
   }
@@ -44,7 +47,7 @@ dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit) {
 }
 
 dgi_tiling dgi_tile_bands(const dgobst_space *space) {
-  dgi_tiling tiling = {.space = space, .tiles = 1, .nodes = 1};
+  dgi_tiling tiling = {.space = space, .fastest = 1, .tiles = 1, .nodes = 1};
   const int64_t most = dgi_max(DGI_TILE_NODES / 2 / (space->n * space->stride[0]), 1);
   tiling.size[0] = tiling.nodes = most * space->n;
   tiling.count[0] = tiling.tiles = dgi_divide_up(space->extent[0], tiling.size[0]);
@@ -57,11 +60,19 @@ dgi_tiling dgi_tile_bands(const dgobst_space *space) {
 }
 
 dgi_box dgi_tile(const dgi_tiling *tiling, int64_t index) {
+  const int dim = tiling->space->dim;
   dgi_box box = {{0}, {0}};
-  for (int a = tiling->space->dim - 1; a >= 0; a--) {
+  for (int i = 0; i < dim; i++) {
+    const int a = (tiling->fastest + i) % dim;
     box.begin[a] = index % tiling->count[a] * tiling->size[a];
     box.end[a] = dgi_min(box.begin[a] + tiling->size[a], tiling->space->extent[a]);
     index /= tiling->count[a];
   }
   return box;
+}
+
+int64_t dgi_box_origin(const dgobst_space *space, const dgi_box *box) {
+  int64_t origin = 0;
+  for (int a = 0; a < space->dim; a++) origin += box->begin[a] * space->stride[a];
+  return origin;
 }

@@ -2,7 +2,7 @@
  * method is one stencil there, and many steps can be taken in one pass. */
 #include "base/error.h"
 #include "function/function.h"
-#include "sweep/pass.h"
+#include "sweep/chain.h"
 #include "transport/methods.h"
 #include <string.h>
 

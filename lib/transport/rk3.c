@@ -37,9 +37,9 @@ dgi_sweep dgi_derivative_stencil(const dgobst_space *space, int axis, dgobst_sid
                      .offset = offset};
   const double normal = upwind == DGOBST_LOWER ? -1 : 1;
   double inside[DGI_MAX_NODES];
-  double outside[DGI_MAX_NODES];
+
   dgi_basis_values(basis, normal, inside);
-  dgi_basis_values(basis, -normal, outside);
+  dgi_basis_values(basis, -normal, sweep.trace);
   /* The derivative inside the cell, plus the jump at the upwind edge lifted into it. */
   for (int a = 0; a < basis->n; a++) {
     double slopes[DGI_MAX_NODES];
@@ -47,7 +47,7 @@ dgi_sweep dgi_derivative_stencil(const dgobst_space *space, int axis, dgobst_sid
     const double lift = normal * inside[a] / basis->weights[a];
     for (int b = 0; b < basis->n; b++) {
       sweep.blocks[-offset][a][b] = 2 * factor * (slopes[b] - lift * inside[b]);
-      sweep.blocks[1 + offset][a][b] = 2 * factor * lift * outside[b];
+      sweep.blocks[1 + offset][a][b] = 2 * factor * lift * sweep.trace[b];
     }
   }
   return sweep;

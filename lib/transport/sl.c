@@ -1,7 +1,7 @@
 /* The semi-Lagrangian step: a Strang product of projected shifts along the axes. */
 #include "base/error.h"
 #include "mesh/collective.h"
-#include "sweep/pass.h"
+#include "sweep/chain.h"
 #include "transport/methods.h"
 
 enum { MOST_CELLS_TRACED = 100000 };

@@ -67,18 +67,18 @@ static void matrix(double nodes) {
 }
 
 static void large(bool tenfold) {
-  printf("\nDegree 2  in cache  5e7 nodes  of the lower limit  fields%s\n",
+  printf("\nDegree 2  in cache  streaming  5e7 nodes  of the lower limit  fields%s\n",
          tenfold ? "  5e8 nodes  time a node  fields" : "");
-  const double streaming = streaming_rate((int64_t)beyond_cache);
   for (dgobst_method method = DGOBST_SL; method <= DGOBST_RK3; method++) {
     for (int dim = 2; dim <= 4; dim++) {
       const measurement small =
           measure((workload){method, dim, 2, .cells = {cells_for(in_cache, dim, 2)}});
       const measurement big =
           measure((workload){method, dim, 2, .cells = {cells_for(beyond_cache, dim, 2)}});
-      printf("%-3s %d-D  %9.0f  %9.0f  %17.0f%%  %6.2f", method_names[method], dim,
-             1e-6 * small.rate, 1e-6 * big.rate, 100 * big.rate / fmin(small.rate, streaming),
-             big.fields);
+      const double streaming = streaming_rate(big.nodes);
+      printf("%-3s %d-D  %9.0f  %9.0f  %9.0f  %17.0f%%  %6.2f", method_names[method], dim,
+             1e-6 * small.rate, 1e-6 * streaming, 1e-6 * big.rate,
+             100 * big.rate / fmin(small.rate, streaming), big.fields);
       if (tenfold) {
         const measurement huge =
             measure((workload){method, dim, 2, .cells = {cells_for(10 * beyond_cache, dim, 2)}});

@@ -1,0 +1,112 @@
+/* Cuts the lines of the last axis into batches for a band: read in place where that is possible,
+ * and from a copy near their ends. */
+#include "kernel/band.h"
+
+enum { MOST_STAGED_CELLS = 4 * LANES, STAGED_NODES = 1024 };
+
+static void fill_rule(int n, const dgi_sweep *sweep, band_rule *rule) {
+  for (int t = 0; t < 3 * n - 1; t++) {
+    double repeated[N + LANES];
+    for (int a = 0; a < n; a++) {
+      const int old = a + t - (n - 1);
+      repeated[a] = old < 0 || old >= 2 * n ? 0
+                    : old < n               ? sweep->blocks[0][a][old]
+                                            : sweep->blocks[1][a][old - n];
+    }
+    for (int i = n; i < n + LANES; i++) repeated[i] = repeated[i - n];
+    for (int phase = 0; phase < n; phase++)
+      rule->of[phase][t] = vec_load(repeated + phase * LANES % n);
+  }
+}
+
+/* Copies the old cells, wherever they are, to the scratch space. */
+static void stage_lines(const job *work, const batch *lines) {
+  const int64_t n = work->n;
+  double *staged = (double *)work->old;
+  for (int64_t done = 0; done <= lines->cells;) {
+    const dgi_run run = dgi_locate(work->sweep, work->source,
+                                   work->first_cell + lines->cell + work->sweep->first + done);
+    const int64_t count = dgi_min(run.cells, lines->cells + 1 - done) * n;
+    const int64_t whole = count / LANES * LANES;
+    const part rest = part_of(count - whole);
+    /* Whole vectors are stored; the next run overwrites the excess. */
+    for (int64_t l = 0; l < lines->lines; l++) {
+      double *to = staged + l * lines->pitch + (done + 1) * n - 1;
+      const double *from = run.values + (run.offset + (lines->line + l) * run.outer_stride);
+      if (run.row_stride == 0) {
+        double constant = 0;
+        dgi_values_past_end(work->sweep, &run, lines->line + l, 0, 1, &constant);
+        for (int64_t i = 0; i < count; i += LANES) vec_store(to + i, vec_of(constant));
+        continue;
+      }
+      for (int64_t i = 0; i < whole; i += LANES) {
+        vec nodes = vec_load(from + i);
+        PIN_VECTOR(nodes); /* or this becomes a call to memcpy */
+        vec_store(to + i, nodes);
+      }
+      if (whole < count) vec_store(to + whole, vec_load_part(from + whole, rest));
+    }
+    done += count / n;
+  }
+}
+
+static bool run_batch(const job *work, const band_rule *rule, const batch *lines) {
+  return work->sweep->across ? ISA(dgi_band_across)(work, rule, lines)
+                             : ISA(dgi_band_alone)(work, rule, lines);
+}
+
+/* How many cells from `cell` on can be read where they are: whole periods of the pattern, with all
+ * that the band touches inside this rank's part of the line. Sets the batch's `old` for them. */
+static int64_t cells_in_place(const job *work, batch *lines) {
+  const dgi_axis *axis = &work->space->mesh->axes[work->axis];
+  int64_t old = work->first_cell + lines->cell + work->sweep->first;
+  if (axis->periodic && (old < 0 || old >= axis->cells)) old = dgi_modulo(old, axis->cells);
+  old -= axis->first;
+  const int64_t room = axis->count - old - 2 - dgi_divide_up((int64_t)2 * LANES, work->n);
+  const int64_t cells = old < 1 ? 0 : dgi_min(room, work->end - lines->cell) / LANES * LANES;
+  if (cells <= LANES) return 0;
+  lines->pitch = work->space->extent[work->axis];
+  lines->old = work->source->values +
+               (lines->line * lines->pitch + (old - 1) * work->n + 1 - work->source->origin);
+  return cells;
+}
+
+/* The zeros of the band meet what lies around the copies, so that must be finite. `*cleared` counts
+ * the vectors of the scratch space that are. */
+static bool sweep_staged(const job *work, const band_rule *rule, batch all, int64_t *cleared) {
+  const int64_t together = work->sweep->across ? work->n : 1;
+  batch lines = all;
+  lines.old = (const double *)work->old;
+  lines.pitch = LANES * (dgi_divide_up(all.cells * work->n, LANES) + (3 * work->n - 2) / LANES + 2);
+  const int64_t most = dgi_max(STAGED_NODES / lines.pitch / together, 1) * together;
+  bool finite = true;
+  for (; lines.line < all.line + all.lines; lines.line += most) {
+    lines.lines = dgi_min(most, all.line + all.lines - lines.line);
+    for (; *cleared * LANES < lines.lines * lines.pitch; ++*cleared)
+      work->old[*cleared] = vec_of(0);
+    stage_lines(work, &lines);
+    finite &= run_batch(work, rule, &lines);
+  }
+  return finite;
+}
+
+bool ISA(dgi_band_lines)(const job *work, ranges *outer) {
+  band_rule rule;
+  fill_rule(work->n, work->sweep, &rule);
+  int64_t cleared = 0;
+  bool finite = true;
+  do {
+    for (batch lines = {outer->start, outer->length, .cell = work->begin}; lines.cell < work->end;
+         lines.cell += lines.cells) {
+      lines.cells = cells_in_place(work, &lines);
+      if (lines.cells > 0) {
+        finite &= run_batch(work, &rule, &lines);
+        continue;
+      }
+      const int64_t left = work->end - lines.cell;
+      lines.cells = left <= MOST_STAGED_CELLS ? left : LANES;
+      finite &= sweep_staged(work, &rule, lines, &cleared);
+    }
+  } while (next_range(outer));
+  return finite;
+}
