@@ -50,10 +50,12 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
   derivative_rule derivative;
   fill_derivative(n, across, &derivative);
   vec poison = vec_of(0);
+  dgi_run beside = {0};
   for (int64_t l = 0; l < lines.lines; l += n) {
     const int64_t index = (lines.line + l) * length + row;
-    const dgi_run beside =
-        dgi_locate(across, work->source->across, axis->first + cell + 2 * across->offset + 1);
+    if (beside.cells == 0)
+      beside =
+          dgi_locate(across, work->source->across, axis->first + cell + 2 * across->offset + 1);
     const double *const from[2] = {beside.values +
                                        (beside.offset + outer * beside.outer_stride + row),
                                    work->source->values + (index - work->source->origin)};
@@ -72,8 +74,10 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
                              false, to + c, poison);
       if (++diagonals == rule->of + n) diagonals = rule->of;
     }
+    beside.offset += n * beside.row_stride;
+    beside.cells--;
     if (++cell < axis->count) continue;
-    cell = 0;
+    beside.cells = cell = 0;
     outer++;
   }
   return poison_is_clean(poison);

@@ -1,61 +1,72 @@
 #include "kernel/band.h"
 
-/* One vector of columns of `count` lines from line l of the batch on. */
-DGI_INLINE vec band_column(int n, int count, finish_shape shape, const bound_finish *finish,
-                           const job *work, const vec *diagonals, const batch *lines, int64_t l,
-                           int64_t column, vec poison) {
-  static const int64_t same_row[N] = {0};
-  const int64_t length = work->space->extent[work->axis];
-  const int64_t row = lines->cell * n + column;
-  const int64_t index = (lines->line + l) * length + row;
+/* Stretches of nodes that go through the band side by side and share its diagonals: neighbouring
+ * lines, or whole periods of one line. */
+typedef struct {
+  const double *old;
+  int64_t index, row, nodes;                 /* of the first */
+  int64_t old_pitch, index_pitch, row_pitch; /* from each to the next */
+} strands;
+
+DGI_INLINE vec band_strands(int n, int count, finish_shape shape, const bound_finish *finish,
+                            const dgi_target *target, const band_rule *rule, strands s,
+                            vec poison) {
   int64_t offsets[N];
-  vec r[N];
-  UNROLL for (int k = 0; k < count; k++) offsets[k] = k * length;
-  band_products(n, count, true, diagonals, lines->old + l * lines->pitch + column, lines->pitch, r);
-  return store_results(
-      shape, finish, count, r,
-      (placement){index, row, offsets, same_row, part_of(lines->cells * n - column)}, false,
-      work->target->values + (index - work->target->origin), poison);
+  int64_t rows[N];
+  UNROLL for (int k = 0; k < count; k++) {
+    offsets[k] = k * s.index_pitch;
+    rows[k] = k * s.row_pitch;
+  }
+  double *to = target->values + (s.index - target->origin);
+  const int64_t whole_vectors = s.nodes / LANES * LANES;
+  const part all = part_of(LANES);
+  const part rest = part_of(s.nodes - whole_vectors);
+  const vec(*diagonals)[MOST_DIAGONALS] = rule->of;
+  for (int64_t c = 0; c < s.nodes; c += LANES) {
+    vec r[N];
+    band_products(n, count, true, *diagonals, s.old + c, s.old_pitch, r);
+    poison = store_results(
+        shape, finish, count, r,
+        (placement){s.index + c, s.row + c, offsets, rows, c < whole_vectors ? all : rest}, false,
+        to + c, poison);
+    if (++diagonals == rule->of + n) diagonals = rule->of;
+  }
+  return poison;
 }
 
-DGI_INLINE bool band_alone(int n, finish_shape shape, const job *work,
-                           const band_rule *restrict rule, batch lines) {
-  vec poison = vec_of(0);
-  const int group = n < 3 ? 4 : n; /* whole periods of the pattern */
+DGI_INLINE bool band_alone(int n, finish_shape shape, const job *work, const band_rule *rule,
+                           batch lines) {
+  const int together = n == 3 || n == 6 ? 3 : 4; /* mostly a divisor of the lines of whole cells */
+  const int64_t period = (int64_t)n * LANES;
   bound_finish copy;
   const bound_finish *finish = local_finish(shape, &work->finish, &copy);
-  const int64_t grouped = lines.cells * n - lines.cells * n % ((int64_t)group * LANES);
-  const int64_t row = lines.cell * n;
   const int64_t length = work->space->extent[work->axis];
-  int64_t offsets[N];
-  UNROLL for (int k = 0; k < group; k++) offsets[k] = (int64_t)k * LANES;
-  for (int64_t l = 0; l < lines.lines && grouped > 0; l++) {
-    const double *old = lines.old + l * lines.pitch;
-    const int64_t index = (lines.line + l) * length + row;
-    double *to = work->target->values + (index - work->target->origin);
-    for (int64_t i = 0; i < grouped; i += (int64_t)group * LANES) {
-      vec r[N];
-      UNROLL for (int k = 0; k < group; k++)
-          band_products(n, 1, true, rule->of[k % n], old + i + offsets[k], 0, &r[k]);
-      poison = store_results(shape, finish, group, r,
-                             (placement){index + i, row + i, offsets, offsets, part_of(LANES)},
-                             false, to + i, poison);
-    }
-  }
-  /* The rest, which is all of a short line, goes several lines at a time. */
-  enum { TOGETHER = 4 };
-  for (int64_t column = grouped; column < lines.cells * n; column += LANES) {
-    const vec *diagonals = rule->of[column / LANES % n];
-    int64_t l = 0;
-    for (; n <= MOST_SPECIALISED && l + TOGETHER <= lines.lines; l += TOGETHER)
-      poison = band_column(n, TOGETHER, shape, finish, work, diagonals, &lines, l, column, poison);
-    for (; l < lines.lines; l++)
-      poison = band_column(n, 1, shape, finish, work, diagonals, &lines, l, column, poison);
+  vec poison = vec_of(0);
+  for (int64_t l = 0; l < lines.lines;) {
+    strands s = {lines.old + l * lines.pitch,
+                 (lines.line + l) * length + lines.cell * n,
+                 lines.cell * n,
+                 lines.cells * n,
+                 lines.pitch,
+                 length,
+                 0};
+    const bool alone = l + together > lines.lines;
+    if (alone)
+      s.nodes = s.old_pitch = s.index_pitch = s.row_pitch = s.nodes / (together * period) * period;
+    poison = band_strands(n, together, shape, finish, work->target, rule, s, poison);
+    l += alone ? 1 : together;
+    if (!alone) continue;
+    const int64_t done = together * s.nodes;
+    const strands rest = {s.old + done, s.index + done, s.row + done,
+                          .nodes = lines.cells * n - done};
+    poison = band_strands(n, 1, shape, finish, work->target, rule, rest, poison);
   }
   return poison_is_clean(poison);
 }
 
 bool ISA(dgi_band_alone)(const job *work, const band_rule *rule, const batch *lines) {
+  RETURN_IF_SHAPE(FINISH_NONE, band_alone, work->n, &work->finish, work, rule, *lines)
+  RETURN_IF_SHAPE(FINISH_ADD, band_alone, work->n, &work->finish, work, rule, *lines)
   RETURN_IF_SHAPE(FINISH_MAX, band_alone, work->n, &work->finish, work, rule, *lines)
   RETURN_FOR_DEGREE(band_alone, work->n, FINISH_ANY, work, rule, *lines)
 }

@@ -4,19 +4,28 @@
 
 enum { MOST_STAGED_CELLS = 4 * LANES, STAGED_NODES = 1024 };
 
-static void fill_rule(int n, const dgi_sweep *sweep, band_rule *rule) {
-  for (int t = 0; t < 3 * n - 1; t++) {
-    double repeated[N + LANES];
-    for (int a = 0; a < n; a++) {
-      const int old = a + t - (n - 1);
-      repeated[a] = old < 0 || old >= 2 * n ? 0
-                    : old < n               ? sweep->blocks[0][a][old]
-                                            : sweep->blocks[1][a][old - n];
+DGI_INLINE bool fill_rule(int n, const dgi_sweep *sweep, band_rule *rule) {
+  /* Row a of both blocks, moved along so that column t belongs to diagonal t. */
+  double rows[N][MOST_DIAGONALS + N];
+  UNROLL for (int a = 0; a < n; a++) {
+    for (int t = 0; t < 3 * n - 1; t++) rows[a][t] = 0;
+    for (int b = 0; b < n; b++) {
+      rows[a][n - 1 - a + b] = sweep->blocks[0][a][b];
+      rows[a][2 * n - 1 - a + b] = sweep->blocks[1][a][b];
     }
-    for (int i = n; i < n + LANES; i++) repeated[i] = repeated[i - n];
-    for (int phase = 0; phase < n; phase++)
-      rule->of[phase][t] = vec_load(repeated + phase * LANES % n);
   }
+  for (int t = 0; t < 3 * n - 1; t++) {
+    UNROLL for (int phase = 0; phase < n; phase++) {
+      vec diagonal = {0};
+      UNROLL for (int l = 0; l < LANES; l++) diagonal[l] = rows[(phase * LANES + l) % n][t];
+      rule->of[phase][t] = diagonal;
+    }
+  }
+  return true;
+}
+
+static bool fill_rule_of_degree(const dgi_sweep *sweep, band_rule *rule) {
+  RETURN_FOR_DEGREE(fill_rule, sweep->space->n, sweep, rule)
 }
 
 /* Copies the old cells, wherever they are, to the scratch space. */
@@ -30,15 +39,17 @@ static void stage_lines(const job *work, const batch *lines) {
     const int64_t whole = count / LANES * LANES;
     const part rest = part_of(count - whole);
     /* Whole vectors are stored; the next run overwrites the excess. */
-    for (int64_t l = 0; l < lines->lines; l++) {
-      double *to = staged + l * lines->pitch + (done + 1) * n - 1;
-      const double *from = run.values + (run.offset + (lines->line + l) * run.outer_stride);
-      if (run.row_stride == 0) {
-        double constant = 0;
-        dgi_values_past_end(work->sweep, &run, lines->line + l, 0, 1, &constant);
-        for (int64_t i = 0; i < count; i += LANES) vec_store(to + i, vec_of(constant));
-        continue;
-      }
+    double *const start = staged + (done + 1) * n - 1;
+    const batch copy = *lines;
+    for (int64_t l = 0; run.row_stride == 0 && l < copy.lines; l++) {
+      double constant = 0;
+      dgi_values_past_end(work->sweep, &run, copy.line + l, 0, 1, &constant);
+      for (int64_t i = 0; i < count; i += LANES)
+        vec_store(start + l * copy.pitch + i, vec_of(constant));
+    }
+    for (int64_t l = 0; run.row_stride != 0 && l < copy.lines; l++) {
+      double *to = start + l * copy.pitch;
+      const double *from = run.values + (run.offset + (copy.line + l) * run.outer_stride);
       for (int64_t i = 0; i < whole; i += LANES) {
         vec nodes = vec_load(from + i);
         PIN_VECTOR(nodes); /* or this becomes a call to memcpy */
@@ -74,7 +85,7 @@ static int64_t cells_in_place(const job *work, batch *lines) {
 /* The zeros of the band meet what lies around the copies, so that must be finite. `*cleared` counts
  * the vectors of the scratch space that are. */
 static bool sweep_staged(const job *work, const band_rule *rule, batch all, int64_t *cleared) {
-  const int64_t together = work->sweep->across ? work->n : 1;
+  const int64_t together = work->n; /* whole cells, for `across` */
   batch lines = all;
   lines.old = (const double *)work->old;
   lines.pitch = LANES * (dgi_divide_up(all.cells * work->n, LANES) + (3 * work->n - 2) / LANES + 2);
@@ -92,9 +103,9 @@ static bool sweep_staged(const job *work, const band_rule *rule, batch all, int6
 
 bool ISA(dgi_band_lines)(const job *work, ranges *outer) {
   band_rule rule;
-  fill_rule(work->n, work->sweep, &rule);
+
   int64_t cleared = 0;
-  bool finite = true;
+  bool finite = fill_rule_of_degree(work->sweep, &rule);
   do {
     for (batch lines = {outer->start, outer->length, .cell = work->begin}; lines.cell < work->end;
          lines.cell += lines.cells) {

@@ -42,10 +42,11 @@ dgobst_status dgi_run_pointwise(dgi_workspace *workspace, const double *in,
 }
 
 int64_t dgi_cost_per_node(const dgi_sweep *sweep) {
-  enum { PROJECTION_COST = 8, SUBSTEP_COST = 8 };
+  enum { SHEAR_COST = 3, PROJECTION_COST = 8, SUBSTEP_COST = 8 };
   if (sweep->kind == DGI_MARCH) return dgi_divide_up(sweep->steps * sweep->width, 4);
   if (sweep->kind == DGI_TRACE) return SUBSTEP_COST * dgi_min(sweep->substeps, 64);
-  return sweep->kind == DGI_PROJECT ? PROJECTION_COST : sweep->across ? 2 : 1;
+  if (sweep->kind == DGI_STENCIL) return sweep->across || sweep->clip ? 2 : 1;
+  return sweep->kind == DGI_SHEAR ? SHEAR_COST : PROJECTION_COST;
 }
 
 dgobst_status dgi_run_tasks(dgi_workspace *workspace, int threads, int64_t doubles,
