@@ -17,7 +17,13 @@ typedef struct {
 
 /* The commonest finishes get loops of their own. The first two serve intermediate results, and look
  * for no NaN. */
-typedef enum { FINISH_NONE, FINISH_ADD, FINISH_MAX, FINISH_ADD_MAX, FINISH_ANY } finish_shape;
+typedef enum {
+  FINISH_NONE = 0,
+  FINISH_ADD = 1,
+  FINISH_MAX = 2,
+  FINISH_ADD_MAX = FINISH_ADD | FINISH_MAX,
+  FINISH_ANY = 4
+} finish_shape;
 
 typedef struct {
   finish_shape shape;
@@ -46,18 +52,12 @@ static inline void bind_finish(const dgi_source *source, const dgi_target *targe
   if (bounds) bound->shape = adds ? FINISH_ADD_MAX : FINISH_MAX;
 }
 
-DGI_INLINE bool shape_adds(finish_shape shape) {
-  return shape == FINISH_ADD || shape == FINISH_ADD_MAX;
-}
-DGI_INLINE bool shape_bounds(finish_shape shape) {
-  return shape == FINISH_MAX || shape == FINISH_ADD_MAX;
-}
-
 /* A copy cannot alias the stores, so its members stay in registers. */
 DGI_INLINE const bound_finish *local_finish(finish_shape shape, const bound_finish *finish,
                                             bound_finish *copy) {
   if (shape == FINISH_ANY) return finish;
-  for (int i = 0; i < shape_adds(shape) + shape_bounds(shape); i++) copy->ops[i] = finish->ops[i];
+  if (shape != FINISH_NONE) copy->ops[0] = finish->ops[0];
+  if (shape == FINISH_ADD_MAX) copy->ops[1] = finish->ops[1];
   return copy;
 }
 
@@ -92,17 +92,18 @@ DGI_INLINE void load_operand(const bound_op *op, int count, placement at, vec *v
 DGI_INLINE vec finish_results(finish_shape shape, const bound_finish *finish, int count, vec *r,
                               placement at, bool checked, vec poison) {
   vec v[N];
-  if (shape_adds(shape)) {
+  if (shape & FINISH_ADD) {
     load_operand(finish->ops, count, at, v);
     UNROLL for (int i = 0; i < count; i++) r[i] = vec_fma(v[i], vec_of(finish->ops->weight), r[i]);
   }
-  if (shape_bounds(shape)) {
-    load_operand(&finish->ops[shape_adds(shape)], count, at, v);
+  if (shape & FINISH_MAX) {
+    load_operand(&finish->ops[shape == FINISH_ADD_MAX], count, at, v);
     poison = poison_with(poison, count, r);
     UNROLL for (int i = 0; i < count; i++) r[i] = vec_max(v[i], r[i]);
   }
   if (shape != FINISH_ANY) return poison;
-  for (const bound_op *op = finish->ops, *end = op + finish->count; op != end; op++) {
+  for (int k = 0; k < finish->count; k++) {
+    const bound_op *op = &finish->ops[k];
     const dgi_op_kind kind = op->kind;
     if (kind <= DGI_OP_TIMES_NEGATIVE) {
       load_operand(op, count, at, v);

@@ -54,35 +54,35 @@ enum { DGI_MAX_BLOCKS = 4, DGI_MAX_LANES = 8 };
 typedef double dgi_block[DGI_MAX_NODES][DGI_MAX_NODES];
 
 typedef struct dgi_sweep {
-  dgi_sweep_kind kind;
   const dgobst_space *space;
+  dgi_sweep_kind kind;
   int axis;
   /* New cell j depends on old cells j + first to j + first + span - 1, up to whole periods. */
   int64_t first, span;
-  bool averages; /* past an open end stands the end cell's mean, not its nearest node */
+
+  bool averages;   /* past an open end stands the end cell's mean, not its nearest node */
+  bool clip;       /* STENCIL, SHEAR, PROJECT: keep between the two nodes around the foot */
+  bool extends[2]; /* TRACE: past that end the velocity keeps its slope */
 
   /* STENCIL, MARCH: a step gives cell j the sum of blocks[w] times cell j + offset + w. */
-  dgi_block blocks[DGI_MAX_BLOCKS];
   int width;
   int64_t offset;
-  /* Of a derivative: the block of the neighbour is a multiple of this in each row. */
-  double trace[DGI_MAX_NODES];
+  dgi_block blocks[DGI_MAX_BLOCKS];
+  double fraction; /* of a shift: the share of a cell that its first source fills */
+  double
+      trace[DGI_MAX_NODES]; /* of a derivative: each row of the neighbour's block is a multiple */
   /* STENCIL along the last axis: NULL, or a derivative along the axis before, to be added to it. */
   const struct dgi_sweep *across;
   int64_t steps;           /* MARCH */
   const double *bounds[2]; /* MARCH: the obstacles between its steps, or NULL */
 
-  bool clip;       /* STENCIL, SHEAR, PROJECT: keep between the two nodes around the foot */
-  double fraction; /* STENCIL with clip: the share of a cell that comes from its first source */
-
-  /* SHEAR, PROJECT, TRACE: the foot of x is x + feet[node], else x - duration *
-   * line_velocity[line], else x - duration * velocity. */
+  /* SHEAR, PROJECT, TRACE: the foot of x is x + feet[node]. Without feet it is x less the duration
+   * times line_velocity[line], or without that, times the velocity. */
   double duration, velocity;
   const double *feet, *line_velocity;
 
   int64_t substeps;               /* TRACE: of the classical Runge-Kutta method */
   double least_speed, most_speed; /* TRACE: signed limits, which keep a path within the span */
-  bool extends[2];                /* TRACE: past that end the velocity keeps its slope */
 } dgi_sweep;
 
 /* Cells kept apart, such as those of another rank, laid out like a field of only those cells. */

@@ -64,7 +64,7 @@ static dgobst_status copy_and_split(const dgobst_mesh *whole,
                                     dgobst_mesh **copy) {
   DGI_REQUIRE(whole);
   if (whole->distributed) return DGI_FAIL(DGOBST_ERROR_ARGUMENT, "whole is distributed already");
-  int splits[DGOBST_MAX_DIM] = {0};
+  int splits[DGOBST_MAX_DIM] = {1, 1, 1, 1, 1, 1};
   DGI_TRY(choose_splits(whole, communicator->ranks, given, splits));
   double lower[DGOBST_MAX_DIM] = {0};
   double upper[DGOBST_MAX_DIM] = {0};
@@ -77,7 +77,8 @@ static dgobst_status copy_and_split(const dgobst_mesh *whole,
   }
   DGI_TRY(dgobst_mesh_create_with_edges(whole->context, whole->dim, lower, upper, cells, edges,
                                         dgobst_mesh_periodic_axes(whole), copy));
-  for (int a = whole->dim - 1, stride = 1; a >= 0; stride *= splits[a--]) {
+  /* Axes past the last have one block, and change nothing. */
+  for (int a = DGOBST_MAX_DIM - 1, stride = 1; a >= 0; stride *= splits[a--]) {
     dgi_axis *axis = &(*copy)->axes[a];
     axis->splits = splits[a];
     axis->rank_stride = stride;

@@ -125,7 +125,7 @@ static dgobst_status run_sequence(const step_call *call, const dgobst_scheme *sc
   int groups = 0;
   for (int first = 0; first < scheme->count; first = end_of_group(scheme, first)) groups++;
   if (groups > 1) DGI_TRY(dgi_take_field(call->workspace, spare));
-  for (int first = 0; first < scheme->count; groups--) {
+  for (int first = 0; groups > 0; groups--) {
     const int end = end_of_group(scheme, first);
     dgi_finish ops = {0};
     for (int i = first + 1; i < end; i++)
@@ -164,7 +164,7 @@ static dgobst_status run_combination(const step_call *call, const dgobst_scheme 
     return run_then(call, scheme->parts[0].scheme, in, scaled, finish, out);
   }
   if (left > 1) DGI_TRY(dgi_take_field(call->workspace, spare));
-  for (int i = 0; i < scheme->count; i++) {
+  for (int i = 0; left > 0; i++) {
     if (is_identity(scheme->parts[i].scheme)) continue;
     dgi_finish ops = {0};
     if (is_sum) dgi_finish_add(&ops, (dgi_op){DGI_OP_AFFINE, NULL, scheme->parts[i].weight, 0});

@@ -24,7 +24,8 @@ dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nod
     /* A single sweep wants some length along its axis, to use each cell it loads twice. */
     least *= swept == DGOBST_AXIS(a) ? dgi_min(space->extent[a], 64) : unit[a];
   }
-  for (int a = space->dim - 1; a >= 0; a--) {
+  for (int a = DGOBST_MAX_DIM - 1; a >= 0; a--) {
+    if (a >= space->dim) continue;
     int64_t most = nodes / tiling.nodes / before[a];
     if (swept & DGOBST_AXIS(a)) tiling.fastest = a; /* the next tile reuses the cells at its edge */
     if (a == space->dim - 1 && a > 0) most = dgi_max(most / DGI_MAX_LANES, 512);

@@ -65,14 +65,14 @@ static dgobst_status measure_side(const dgi_sweep *trace, const dgi_source *velo
   dgi_basis_values(&space->basis, 2 * side - 1, values);
   dgi_basis_slopes(&space->basis, 2 * side - 1, slopes);
   const dgi_run run = dgi_locate(trace, velocity, cell);
+  const int64_t inner = space->stride[trace->axis];
   double *pair = buffer->data;
   for (int64_t line = 0; line < lines; line++, pair += 2) {
-    const double *nodes =
-        run.values + run.offset + line / run.row_stride * run.outer_stride + line % run.row_stride;
+    const double *nodes = run.values + run.offset + line / inner * run.outer_stride + line % inner;
     pair[0] = pair[1] = 0;
     for (int b = 0; b < space->n; b++) {
-      pair[0] += values[b] * nodes[b * run.row_stride];
-      pair[1] += slopes[b] * nodes[b * run.row_stride] * 2 / dgi_axis_width(axis, cell);
+      pair[0] += values[b] * nodes[b * inner];
+      pair[1] += slopes[b] * nodes[b * inner] * 2 / dgi_axis_width(axis, cell);
     }
   }
   return DGOBST_OK;
@@ -178,7 +178,7 @@ static dgobst_status plan_sweeps(dgobst_transport *transport, dgi_workspace *wor
   for (int a = 0; a < dim; a++)
     if (velocity->components[a].rate * dt > 0) moving |= DGOBST_AXIS(a);
   const unsigned middle = middle_axes(velocity, dim, moving);
-  for (int a = dim - 1; a >= 0; a--)
+  for (int a = DGOBST_MAX_DIM - 1; a >= 0; a--)
     if (moving & ~middle & DGOBST_AXIS(a))
       DGI_TRY(plan_sweep(transport, workspace, a, 0.5 * dt, &sweeps[(*count)++]));
   const int halves = *count;

@@ -6,7 +6,7 @@
 
 /* u = exp(-discount t) * wave(x0) + lift(t, x), with x0 the start of the characteristic. */
 typedef struct {
-  int dim;
+  int64_t dim;
   double velocity[3];
   double stretch; /* the velocity of axis 0 grows by this times x[0] */
   double discount;
@@ -44,14 +44,14 @@ static inline double source_of(double t, const double *x, void *user) {
 }
 
 static inline double solve(problem p, dgobst_method method, layout shape, double cfl) {
-  shape.dim = p.dim;
+  shape.dim = (int)p.dim;
   shape.open = 7;
   const rig r = rig_create(shape);
   project(&r, solution, &p);
   dgobst_transport *transport = variable_transport(&r, method, velocity_of, &p, DGOBST_STEADY);
   dgobst_function *data = scalar(&r, solution, &p, 0);
   dgobst_function *source = scalar(&r, source_of, &p, 0);
-  for (int i = 0; i < 2 * p.dim; i++)
+  for (int i = 0; i < 2 * shape.dim; i++)
     assert_ok(dgobst_transport_set_inflow(transport, i / 2, (dgobst_side)(i % 2), data));
   assert_ok(dgobst_transport_set_discount(transport, p.discount));
   assert_ok(dgobst_transport_set_source(transport, p.forced ? source : NULL));
