@@ -54,8 +54,8 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
   for (int64_t l = 0; l < lines.lines; l += n) {
     const int64_t index = (lines.line + l) * length + row;
     if (beside.cells == 0)
-      beside =
-          dgi_locate(across, work->source->across, axis->first + cell + 2 * across->offset + 1);
+      beside = dgi_locate(across, work->source->across,
+                          first_cell_along(work, across->axis) + cell + 2 * across->offset + 1);
     const double *const from[2] = {beside.values +
                                        (beside.offset + outer * beside.outer_stride + row),
                                    work->source->values + (index - work->source->origin)};

@@ -26,13 +26,13 @@ static bool point_at_rows(const job *work, int64_t outer, int64_t cell, int64_t 
 static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
   /* Except for a stencil, a kernel walks down all its rows for each vector of columns. More rows
    * spread its set-up for those columns; too many outrun the prefetchers. */
-  enum { MOST_ROWS_WALKED = 64 };
+  const int rows_walked =
+      work->sweep->kind == DGI_SHEAR && work->space->size <= DGI_CACHED_NODES ? 64 : 24;
   const dgi_sweep *sweep = work->sweep;
   const int64_t stride = work->space->stride[work->axis];
-  const int64_t wanted =
-      sweep->kind == DGI_STENCIL
-          ? work->chunk
-          : dgi_min(dgi_max(MOST_ROWS_WALKED / work->n, sweep->span), work->chunk);
+  const int64_t wanted = sweep->kind == DGI_STENCIL
+                             ? work->chunk
+                             : dgi_min(dgi_max(rows_walked / work->n, sweep->span), work->chunk);
   const int64_t chunk =
       dgi_divide_up(work->end - work->begin, dgi_divide_up(work->end - work->begin, wanted));
   bool finite = true;
@@ -99,7 +99,8 @@ bool ISA(dgi_sweep_box)(const dgi_sweep *sweep, const dgi_source *source, const 
   bind_finish(source, target, &work.finish);
   work.axis = a;
   work.n = space->n;
-  work.first_cell = space->mesh->axes[a].first;
+  work.borrowed = box->borrowed;
+  work.first_cell = first_cell_along(&work, a);
   work.begin = box->begin[a] / space->n;
   work.end = box->end[a] / space->n;
   work.chunk = dgi_chunk_cells(sweep->kind, space->n, space->mesh->axes[a].count, sweep->span);

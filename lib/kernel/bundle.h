@@ -78,6 +78,14 @@ DGI_INLINE void load_two_cells(int n, const double *const from[2], const int64_t
   }
 }
 
+/* A kernel that walks down many rows outruns the processor's own prefetching, so it asks for the
+ * columns that it takes a little later. They may lie past the array, hence the integer. */
+DGI_INLINE void prefetch_columns(const double *p) {
+  enum { BYTES_AHEAD = 192 };
+  __builtin_prefetch(
+      (const void *)((uintptr_t)p + BYTES_AHEAD)); // NOLINT(performance-no-int-to-ptr)
+}
+
 /* The Lagrange basis at x, without dgi_basis::scales. */
 DGI_INLINE void unscaled_basis(int n, const dgi_basis *basis, vec x, vec *values) {
   values[0] = vec_of(1);

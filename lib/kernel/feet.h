@@ -67,8 +67,10 @@ DGI_INLINE vec reference_scale(const viewpoint *view, const old_cell *old) {
  * each distinct row beats a gather. */
 DGI_INLINE void load_rows(int count, const viewpoint *view, vec row, vec *values) {
   const double *const *rows = view->rows + (int64_t)row[0];
-  UNROLL for (int b = 0; b < count; b++) values[b] =
-      vec_load_part(rows[b] + view->column, view->lanes);
+  UNROLL for (int b = 0; b < count; b++) {
+    values[b] = vec_load_part(rows[b] + view->column, view->lanes);
+    prefetch_columns(rows[b] + view->column);
+  }
   for (unsigned waiting = ALL_LANES & ~mask_bits(vec_equal(row, vec_of(row[0]))); waiting;) {
     const double chosen = row[__builtin_ctz(waiting)];
     const mask same = vec_equal(row, vec_of(chosen));

@@ -12,6 +12,7 @@ typedef struct {
   const dgi_target *target;
   bound_finish finish;
   int axis, n;
+  int64_t borrowed;   /* see dgi_box */
   int64_t first_cell; /* of this rank */
   int64_t begin, end; /* the box's cells along the axis, counted from there */
   int64_t chunk;      /* the most cells that the scratch arrays below take at once */
@@ -20,6 +21,10 @@ typedef struct {
   int64_t staging_size;
   const double **rows;
 } job;
+
+static inline int64_t first_cell_along(const job *work, int a) {
+  return work->space->mesh->axes[a].first + (a == 0 ? work->borrowed : 0);
+}
 
 /* Visits the part of a box on axes `from` to `to` - 1 as ranges of their row-major index. */
 typedef struct {

@@ -51,6 +51,7 @@ typedef enum {
 } dgi_sweep_kind;
 
 enum { DGI_MAX_BLOCKS = 4, DGI_MAX_LANES = 8 };
+enum { DGI_CACHED_NODES = 1 << 19 }; /* a few fields of this size fit the last-level cache */
 typedef double dgi_block[DGI_MAX_NODES][DGI_MAX_NODES];
 
 typedef struct dgi_sweep {
@@ -104,6 +105,7 @@ typedef struct dgi_source {
 /* Nodes begin[a] to end[a] - 1 of this rank on each axis; whole cells along a sweep's axis. */
 typedef struct {
   int64_t begin[DGOBST_MAX_DIM], end[DGOBST_MAX_DIM];
+  int64_t borrowed; /* not 0 if they stand for the cells this much further along the first axis */
 } dgi_box;
 
 typedef struct {

@@ -132,6 +132,7 @@ DGI_INLINE bool project_lines(int n, const dgi_sweep *sweep, const bundle *lines
       vec offsets[N];
       UNROLL for (int a = 0; a < n; a++) {
         const int64_t at = (j * n + a) * lines->stride + c;
+        if (lines->feet) prefetch_columns(lines->feet + at);
 
         offsets[a] = (lines->feet ? vec_load_part(lines->feet + at, view.lanes) : line_offset) *
                      view.inverse_width;

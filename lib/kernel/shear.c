@@ -60,8 +60,10 @@ DGI_INLINE vec split_shifts(int n, const dgi_sweep *sweep, vec velocity, int64_t
 
 DGI_INLINE void load_cell(int n, const double *const *rows, int64_t column, part lanes,
                           const lane_groups *groups, vec *cell) {
-  UNROLL for (int b = 0; b < n; b++) cell[b] =
-      vec_load_part(rows[groups->row[0] + b] + column, lanes);
+  UNROLL for (int b = 0; b < n; b++) {
+    cell[b] = vec_load_part(rows[groups->row[0] + b] + column, lanes);
+    prefetch_columns(rows[groups->row[0] + b] + column);
+  }
   for (int g = 1; g < groups->count; g++) {
     UNROLL for (int b = 0; b < n; b++) cell[b] = vec_select(
         groups->lanes[g], vec_load_part(rows[groups->row[g] + b] + column, lanes), cell[b]);

@@ -48,7 +48,7 @@ static fusion longest_fusion(const dgobst_space *space, int count, const dgi_swe
     while (cut <= sweeps->axis && slab <= DGI_MAX_SLAB_NODES && whole.count < count &&
            runs_inside(&sweeps[whole.count], cut))
       whole.count++;
-    if (cut == sweeps->axis && slab > (int64_t)2 * DGI_STRIP_NODES) {
+    if (cut == sweeps->axis && slab > DGI_STRIP_NODES) {
       const fusion strips = fusion_in_strips(count, sweeps, next_stride * space->n * space->n);
       if (strips.count > best.count) best = strips;
     }

@@ -61,8 +61,8 @@ dgobst_status dgi_run_tasks(dgi_workspace *workspace, int threads, int64_t doubl
 }
 
 const double *dgi_worth_warming(const dgobst_space *space, const dgi_finish *finish) {
-  enum { FITS_THE_CACHE = 1 << 19 };
-  for (int i = finish->count - 1; i >= 0 && space->size > FITS_THE_CACHE; i--)
+
+  for (int i = finish->count - 1; i >= 0 && space->size > DGI_CACHED_NODES; i--)
     if (finish->ops[i].kind <= DGI_OP_MIN) return finish->ops[i].values;
   return NULL;
 }

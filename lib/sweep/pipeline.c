@@ -1,5 +1,7 @@
 #include "sweep/pipeline.h"
 
+#include "base/error.h"
+#include "kernel/source.h"
 #include "sweep/halo.h"
 #include "sweep/tiling.h"
 
@@ -18,7 +20,8 @@ static int64_t strip_cells(const dgobst_space *space) {
 
 /* The rings of all threads stay smaller than the field that they replace. */
 static int64_t most_shares(const dgobst_space *space, int64_t band_cells) {
-  return space->mesh->axes[0].cells /
+  const dgi_axis *axis = &space->mesh->axes[0];
+  return axis->cells / axis->splits /
          dgi_max(SHORTEST_SHARE, band_cells * (DGI_STAGES - 1) * MOST_SLOTS);
 }
 
@@ -28,15 +31,19 @@ static int threads_wanted(const dgobst_space *space) {
 
 bool dgi_pipeline_pays(const dgobst_space *space) {
   enum { FITS_SECOND_LEVEL_CACHE = 2 * DGI_TILE_NODES };
-  if (space->dim == 1 || space->mesh->distributed || space->size <= FITS_SECOND_LEVEL_CACHE)
-    return false;
+  const dgobst_mesh *mesh = space->mesh;
+  if (space->dim == 1 || space->mean_size <= FITS_SECOND_LEVEL_CACHE) return false;
+  if (mesh->distributed && mesh->axes[0].splits < mesh->communicator.ranks) return false;
   const int64_t band = strip_cells(space) * space->n * space->n * space->stride[1];
+  /* Ranks must choose alike, whatever their threads. */
   return band <= DGI_MAX_BAND_NODES &&
-         most_shares(space, dgi_tile_bands(space).size[0] / space->n) >= threads_wanted(space);
+         most_shares(space, dgi_tile_bands(space).size[0] / space->n) >=
+             (mesh->distributed ? 1 : threads_wanted(space));
 }
 
 typedef struct {
   const dgi_stage *stages;
+  dgi_source input;  /* with the cells of other ranks that all stages together read */
   dgi_tiling tiling; /* its first row of tiles is one band */
   int64_t band_cells, strip_cells;
   int64_t behind[2],
@@ -73,6 +80,8 @@ typedef struct {
   dgi_source within, between;
   dgi_target target;
   const double *warm;
+  const double *start, *own_start; /* the step's input, and where it is for this band */
+  int64_t borrowed;
   double *scratch;
 } band_work;
 
@@ -81,7 +90,11 @@ static bool run_box(const dgobst_space *space, const band_work *work, const dgi_
   for (int i = 0; i < work->stage->count; i++) {
     const dgi_term *term = &work->stage->terms[i];
     dgi_target target = work->target;
-    target.finish = &term->finish;
+    dgi_finish finish;
+    target.finish = work->borrowed ? &finish : &term->finish;
+    if (work->borrowed) finish = term->finish;
+    for (int k = 0; work->borrowed && k < finish.count; k++)
+      if (finish.ops[k].values == work->start) finish.ops[k].values = work->own_start;
     if (i + 1 < work->stage->count)
       target.intermediate = true;
     else
@@ -101,10 +114,10 @@ static bool run_tiles(const dgi_tiling *tiling, const band_work *work, dgi_ghost
   bool finite = true;
   for (int64_t tile = 0; tile < tiling->tiles / tiling->count[0]; tile += tiling->count[1]) {
     dgi_box box = dgi_tile(tiling, tile);
-    box.begin[0] = band.first * n;
-    box.end[0] = (band.first + band.count) * n;
-    for (box.begin[1] = strip.first * n; band.count > 0 && box.begin[1] < end;
-         box.begin[1] = box.end[1]) {
+    box.borrowed = work->borrowed;
+    box.begin[0] = (band.first - tiling->space->mesh->axes[0].first - work->borrowed) * n;
+    box.end[0] = box.begin[0] + band.count * n;
+    for (box.begin[1] = strip.first * n; box.begin[1] < end; box.begin[1] = box.end[1]) {
       box.end[1] = dgi_min(box.begin[1] + tiling->size[1], end);
       finite &= run_box(tiling->space, work, &box);
     }
@@ -117,8 +130,20 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
   const int later = DGI_STAGES - 1 - stage;
   double *slot = NULL;
   const dgi_ghost cells = band_of(pipe, own, later > 0 ? stage : 0, band, &slot);
-  const int64_t origin = cells.first * space->n * space->stride[0];
-  band_work work = {&pipe->stages[stage], pipe->stages->terms->source, .scratch = own->scratch};
+  if (cells.count == 0) return true;
+  band_work work = {&pipe->stages[stage],
+                    {.values = pipe->input.values},
+                    .start = pipe->input.values,
+                    .scratch = own->scratch};
+  /* A cell of another rank is computed in the place of this rank's first. */
+  int64_t place = cells.first - space->mesh->axes[0].first;
+  if (place < 0 || place >= space->mesh->axes[0].count) {
+    const dgi_run ghost = dgi_locate_inside(space, 0, &pipe->input, cells.first);
+    work.within.values = work.own_start = ghost.values + ghost.offset;
+    work.borrowed = place;
+    place = 0;
+  }
+  const int64_t origin = place * space->n * space->stride[0];
   work.target = later > 0 ? (dgi_target){.values = slot, .origin = origin, .intermediate = true}
                           : (dgi_target){.values = pipe->out};
   if (later == 1)
@@ -135,6 +160,7 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
                               .origin = work.within.origin,
                               .ghosts = nearby,
                               .ghost_count = count};
+  if (stage == 0) work.between = pipe->input;
   work.within.across = space->dim == 2 ? &work.between : &work.within;
 
   const dgi_axis *second = &space->mesh->axes[1];
@@ -151,7 +177,8 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
 static dgobst_status run_share(int64_t number, int thread, void *argument) {
   const pipeline *pipe = argument;
   const dgi_axis *axes = pipe->tiling.space->mesh->axes;
-  share own = {axes->cells * number / pipe->shares, axes->cells * (number + 1) / pipe->shares,
+  share own = {axes->first + axes->count * number / pipe->shares,
+               axes->first + axes->count * (number + 1) / pipe->shares,
                .rings = pipe->scratch + thread * pipe->thread_size};
   own.bands = dgi_divide_up(own.end - own.begin, pipe->band_cells);
   own.scratch = own.rings + (DGI_STAGES - 1) * pipe->slots * pipe->slot_size;
@@ -175,7 +202,7 @@ dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[
   pipeline pipe = {.stages = stages,
                    .tiling = dgi_tile_bands(space),
                    .strip_cells = strip_cells(space),
-                   .shares = threads_wanted(space),
+                   .input = stages->terms->source,
                    .out = out};
   int64_t rows = 0;
   for (int i = 0; i < stages->count; i++) {
@@ -184,6 +211,11 @@ dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[
       if (sweep->axis < 2) (sweep->first < 0 ? pipe.behind : pipe.ahead)[sweep->axis] = 1;
   }
   pipe.band_cells = pipe.tiling.size[0] / space->n;
+  pipe.shares = (int)dgi_min(threads_wanted(space), most_shares(space, pipe.band_cells));
+  const dgi_sweep reach = {.space = space,
+                           .first = -DGI_STAGES * pipe.behind[0],
+                           .span = DGI_STAGES * (pipe.behind[0] + pipe.ahead[0]) + 1};
+  if (!workspace->rehearsal) DGI_TRY(dgi_fetch_halo(&reach, workspace->halos, &pipe.input));
   pipe.slots = 1 + pipe.behind[0] + pipe.ahead[0];
   pipe.slot_size = dgi_whole_vectors(pipe.tiling.size[0] * space->stride[0]);
   pipe.thread_size = (DGI_STAGES - 1) * pipe.slots * pipe.slot_size + dgi_scratch_doubles(rows);

@@ -18,7 +18,10 @@ typedef struct {
  * short for the threads. */
 bool dgi_pipeline_pays(const dgobst_space *space);
 
-/* The numbers of dgi_run_terms on each stage in turn, with each one's result as the next source. */
+/* The numbers of dgi_run_terms on each stage in turn, with each one's result as the next source.
+ * On a distributed mesh, ranks recompute a few of their neighbours' cells. The stages may then read
+ * no field but the first one's source, except in the last finish, and the first axis must be
+ * uniform. */
 dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[DGI_STAGES],
                                double *out);
 

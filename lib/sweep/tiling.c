@@ -62,7 +62,7 @@ dgi_tiling dgi_tile_bands(const dgobst_space *space) {
 
 dgi_box dgi_tile(const dgi_tiling *tiling, int64_t index) {
   const int dim = tiling->space->dim;
-  dgi_box box = {{0}, {0}};
+  dgi_box box = {{0}, {0}, 0};
   for (int i = 0; i < dim; i++) {
     const int a = (tiling->fastest + i) % dim;
     box.begin[a] = index % tiling->count[a] * tiling->size[a];

@@ -5,8 +5,8 @@
 #include "kernel/kernel.h"
 
 enum {
-  DGI_TILE_NODES = 1 << 14, /* a few arrays of this size share the second-level cache */
-  DGI_STRIP_NODES = 1 << 15,
+  DGI_TILE_NODES = 1 << 14,     /* a few arrays of this size share the second-level cache */
+  DGI_STRIP_NODES = 1 << 16,    /* of a layer that is cut into strips */
   DGI_STRIP_OVERLAP = 3,        /* a strip is at least this many times the cells that it repeats */
   DGI_MAX_BAND_NODES = 1 << 17, /* past these, fusing no longer saves a trip to memory */
   DGI_MAX_SLAB_NODES = 1 << 20

@@ -253,8 +253,11 @@ dgobst_status dgi_upwind_operator(dgobst_transport *transport, dgi_workspace *wo
 static bool stages_fuse(const dgobst_transport *transport) {
   const bool steady = (transport->velocity_function->flags & DGOBST_STEADY) &&
                       (!transport->source || (transport->source->flags & DGOBST_STEADY));
-  return steady && !dgi_has_inflow(transport) && !dgi_has_bounds(transport) &&
-         dgi_pipeline_pays(transport->space);
+  const dgobst_mesh *mesh = transport->space->mesh;
+  const bool same_everywhere = dgi_function_constant(transport->velocity_function) &&
+                               !transport->source && !mesh->axes[0].edges;
+  return steady && (same_everywhere || !mesh->distributed) && !dgi_has_inflow(transport) &&
+         !dgi_has_bounds(transport) && dgi_pipeline_pays(transport->space);
 }
 
 /* Leaves *done false if nothing moves. */

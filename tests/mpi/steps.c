@@ -273,12 +273,23 @@ static void faults_on_one_rank_reach_all(void **state) {
                           .sampling = DGOBST_SWEPT, .form = DGOBST_FORM_L2});
 }
 
+/* Split along the first axis alone, blocks this large run RK3's stages in one pass. */
+static void fused_stages_match(void **state) {
+  (void)state;
+  for (unsigned periodic = 1; periodic <= 2; periodic++)
+    check_every_split(&(problem){take_steps, .dim = 2, .degree = 1, .cells = {35, 1100},
+                                 .periodic = periodic, .method = DGOBST_RK3, .lower = true});
+  check_every_split(&(problem){take_steps, .dim = 3, .degree = 0, .cells = {33, 70, 61},
+                               .periodic = 3, .graded = 4, .method = DGOBST_RK3});
+}
+
 int test_steps(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(sl_reaches_any_rank),     cmocka_unit_test(every_velocity_on_every_split),
       cmocka_unit_test(every_obstacle_matches),  cmocka_unit_test(large_blocks_match),
       cmocka_unit_test(random_problems_match),   cmocka_unit_test(nested_schemes_match),
       cmocka_unit_test(data_from_a_field_match), cmocka_unit_test(faults_on_one_rank_reach_all),
+      cmocka_unit_test(fused_stages_match),
   };
   return cmocka_run_group_tests_name("steps", tests, NULL, NULL);
 }

@@ -41,8 +41,8 @@ static void fused_stages_equal_separate_ones(void **state) {
   static const layout shapes[] = {
       {2, 2, .cells = {83, 147}},        {2, 1, {17, 1100}, .open = 1},
       {2, 0, {1100, 47}, .open = 3},     {3, 2, {17, 13, 14}, .open = 2, .graded = 1},
-      {4, 1, {9, 8, 7, 9}, .graded = 8}, {3, 1, {8, 71, 60}, .open = 4},
-      {3, 1, {8, 601, 7}, .open = 3}};
+      {4, 1, {9, 8, 7, 9}, .graded = 8}, {3, 1, {8, 141, 60}, .open = 4},
+      {3, 1, {8, 1201, 7}, .open = 3}};
   uint64_t seed = 13;
   for (int i = 0; i < 3 * COUNT(shapes); i++) {
     const rig r = rig_create(shapes[i / 3]);
