@@ -86,6 +86,12 @@ typedef struct dgi_sweep {
   double least_speed, most_speed; /* TRACE: signed limits, which keep a path within the span */
 } dgi_sweep;
 
+/* A stencil of two blocks, still zero. */
+static inline dgi_sweep dgi_stencil(const dgobst_space *space, int axis, int64_t offset) {
+  return (dgi_sweep){space,      DGI_STENCIL,     axis, .first = offset, .span = 2,
+                     .width = 2, .offset = offset};
+}
+
 /* Cells kept apart, such as those of another rank, laid out like a field of only those cells. */
 typedef struct {
   int64_t first, count;

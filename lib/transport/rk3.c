@@ -28,13 +28,7 @@ dgi_sweep dgi_derivative_stencil(const dgobst_space *space, int axis, dgobst_sid
                                  double factor) {
   const dgi_basis *basis = &space->basis;
   const int64_t offset = upwind == DGOBST_LOWER ? -1 : 0;
-  dgi_sweep sweep = {.kind = DGI_STENCIL,
-                     .space = space,
-                     .axis = axis,
-                     .first = offset,
-                     .span = 2,
-                     .width = 2,
-                     .offset = offset};
+  dgi_sweep sweep = dgi_stencil(space, axis, offset);
   const double normal = upwind == DGOBST_LOWER ? -1 : 1;
   double inside[DGI_MAX_NODES];
 

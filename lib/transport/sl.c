@@ -11,15 +11,8 @@ dgi_sweep dgi_shift_stencil(const dgobst_space *space, int axis, double cells) {
   cells = space->mesh->axes[axis].periodic ? remainder(cells, length)
                                            : fmin(fmax(cells, -length), length);
   const double whole = floor(cells);
-  const int64_t offset = -1 - (int64_t)whole;
-  dgi_sweep sweep = {.kind = DGI_STENCIL,
-                     .space = space,
-                     .axis = axis,
-                     .first = offset,
-                     .span = 2,
-                     .width = 2,
-                     .offset = offset,
-                     .fraction = cells - whole};
+  dgi_sweep sweep = dgi_stencil(space, axis, -1 - (int64_t)whole);
+  sweep.fraction = cells - whole;
   /* A whole number of cells moves the values exactly. */
   if (sweep.fraction > 0)
     dgi_kernels_of(space)->shift_blocks(&space->basis, sweep.fraction, sweep.blocks);
