@@ -70,6 +70,12 @@ dgobst_status dgi_check_not_negative(const char *name, double value) {
   return DGI_FAIL(DGOBST_ERROR_ARGUMENT, "%s is %g; it must be at least 0", name, value);
 }
 
+dgobst_status dgi_check_times(double t, double dt) {
+  DGI_TRY(dgi_check_finite("t", t));
+  DGI_TRY(dgi_check_not_negative("dt", dt));
+  return dgi_check_finite("t + dt", t + dt);
+}
+
 dgobst_status dgi_check_count(int64_t count, int64_t expected) {
   if (count == expected) return DGOBST_OK;
   return DGI_FAIL(DGOBST_ERROR_MISMATCH, "count is %lld; it must be %lld", (long long)count,

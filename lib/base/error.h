@@ -55,6 +55,9 @@ static inline dgobst_status dgi_check_finite(const char *name, double value) {
 dgobst_status dgi_check_positive(const char *name, double value);
 dgobst_status dgi_check_not_negative(const char *name, double value);
 
+/* A step from t by dt: both ends finite, and dt at least 0. */
+dgobst_status dgi_check_times(double t, double dt);
+
 /* For an array whose length the caller states. */
 dgobst_status dgi_check_count(int64_t count, int64_t expected);
 

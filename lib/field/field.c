@@ -54,9 +54,7 @@ dgobst_status dgi_check_field(const char *name, const dgobst_field *field,
 
 dgobst_status dgi_check_step(const dgobst_space *space, double t, double dt, const dgobst_field *in,
                              const dgobst_field *out) {
-  DGI_TRY(dgi_check_finite("t", t));
-  DGI_TRY(dgi_check_not_negative("dt", dt));
-  DGI_TRY(dgi_check_finite("t + dt", t + dt));
+  DGI_TRY(dgi_check_times(t, dt));
   DGI_TRY(dgi_check_field("in", in, space));
   return dgi_check_field("out", out, space);
 }

@@ -4,7 +4,7 @@
 
 enum { MOST_STAGED_CELLS = 4 * LANES, STAGED_NODES = 1024 };
 
-DGI_INLINE bool fill_rule(int n, const dgi_sweep *sweep, band_rule *rule) {
+DGI_INLINE const band_rule *fill_rule(int n, const dgi_sweep *sweep, band_rule *rule) {
   /* Row a of both blocks, moved along so that column t belongs to diagonal t. */
   double rows[N][MOST_DIAGONALS + N];
   UNROLL for (int a = 0; a < n; a++) {
@@ -21,10 +21,10 @@ DGI_INLINE bool fill_rule(int n, const dgi_sweep *sweep, band_rule *rule) {
       rule->of[phase][t] = diagonal;
     }
   }
-  return true;
+  return rule;
 }
 
-static bool fill_rule_of_degree(const dgi_sweep *sweep, band_rule *rule) {
+static const band_rule *fill_rule_of_degree(const dgi_sweep *sweep, band_rule *rule) {
   RETURN_FOR_DEGREE(fill_rule, sweep->space->n, sweep, rule)
 }
 
@@ -102,21 +102,21 @@ static bool sweep_staged(const job *work, const band_rule *rule, batch all, int6
 }
 
 bool ISA(dgi_band_lines)(const job *work, ranges *outer) {
-  band_rule rule;
-
+  band_rule storage;
+  const band_rule *rule = fill_rule_of_degree(work->sweep, &storage);
   int64_t cleared = 0;
-  bool finite = fill_rule_of_degree(work->sweep, &rule);
+  bool finite = true;
   do {
     for (batch lines = {outer->start, outer->length, .cell = work->begin}; lines.cell < work->end;
          lines.cell += lines.cells) {
       lines.cells = cells_in_place(work, &lines);
       if (lines.cells > 0) {
-        finite &= run_batch(work, &rule, &lines);
+        finite &= run_batch(work, rule, &lines);
         continue;
       }
       const int64_t left = work->end - lines.cell;
       lines.cells = left <= MOST_STAGED_CELLS ? left : LANES;
-      finite &= sweep_staged(work, &rule, lines, &cleared);
+      finite &= sweep_staged(work, rule, lines, &cleared);
     }
   } while (next_range(outer));
   return finite;

@@ -1,5 +1,5 @@
-/* Along the last axis a line is contiguous, so the kernels transpose it: each lane takes a line, or
- * if there are too few of those, a segment of one. */
+/* Sweeps along the last axis that are no band. A line is contiguous there, so they transpose it:
+ * each lane takes a line, or if there are too few of those, a segment of one. */
 #include "kernel/job.h"
 
 /* What each lane computes. A spare lane repeats the first, and stores the same values again. */

@@ -24,9 +24,7 @@ static dgobst_status take_steps(dgobst_scheme *scheme, double t, double dt, int6
 
 static dgobst_status check_times(const dgobst_scheme *scheme, double t, double dt) {
   DGI_TRY(check_idle(scheme));
-  DGI_TRY(dgi_check_finite("t", t));
-  DGI_TRY(dgi_check_not_negative("dt", dt));
-  return dgi_check_finite("t + dt", t + dt);
+  return dgi_check_times(t, dt);
 }
 
 dgobst_status dgobst_scheme_prepare(dgobst_scheme *scheme, double t, double dt) {

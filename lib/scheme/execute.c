@@ -18,18 +18,13 @@ typedef struct {
 static dgobst_status run(const step_call *call, const dgobst_scheme *scheme, const double *in,
                          const dgi_finish *finish, double *out);
 
-static dgobst_status finish_in_place(const step_call *call, const dgi_finish *finish,
-                                     double *values) {
-  return finish->count > 0 ? dgi_run_pointwise(call->workspace, values, finish, values) : DGOBST_OK;
-}
-
 /* Runs the scheme, then `first`, then `second`: fused as far as they fit. */
 static dgobst_status run_then(const step_call *call, const dgobst_scheme *scheme, const double *in,
                               dgi_finish first, const dgi_finish *second, double *out) {
   const bool fits = first.count + second->count <= DGI_SCHEME_OPS;
   if (fits) dgi_finish_append(&first, second);
   DGI_TRY(run(call, scheme, in, &first, out));
-  return fits ? DGOBST_OK : finish_in_place(call, second, out);
+  return fits ? DGOBST_OK : dgi_finish_in_place(call->workspace, second, out);
 }
 
 static bool is_identity(const dgobst_scheme *scheme) {
@@ -76,14 +71,14 @@ static dgobst_status run_step(const step_call *call, const dgobst_scheme *scheme
   DGI_TRY(add_obstacle(call, scheme->obstacle, &ops));
   if (scheme->obstacle && !dgi_obstacle_is_nodal(scheme->obstacle)) {
     DGI_TRY(run_projected_obstacle(call, scheme, in, out));
-    return finish_in_place(call, finish, out);
+    return dgi_finish_in_place(call->workspace, finish, out);
   }
   const bool fits = ops.count + finish->count <= DGI_SCHEME_OPS;
   if (fits) dgi_finish_append(&ops, finish);
   DGI_TRY(scheme->transport ? dgi_transport_step(scheme->transport, call->workspace, call->t,
                                                  call->dt, in, &ops, out)
                             : dgi_run_pointwise(call->workspace, in, &ops, out));
-  return fits ? DGOBST_OK : finish_in_place(call, finish, out);
+  return fits ? DGOBST_OK : dgi_finish_in_place(call->workspace, finish, out);
 }
 
 static dgobst_status run_custom(const step_call *call, const dgobst_scheme *scheme,
@@ -97,7 +92,7 @@ static dgobst_status run_custom(const step_call *call, const dgobst_scheme *sche
                     code == 0 ? dgi_check_values("the result of a custom step", scheme->space, out)
                               : DGI_CALLBACK_FAILED(messages, "a custom step returned %d at t = %g",
                                                     code, call->t)));
-  return finish_in_place(call, finish, out);
+  return dgi_finish_in_place(call->workspace, finish, out);
 }
 
 /* A custom step may apply an obstacle at another time, which would replace the samples that a

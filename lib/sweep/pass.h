@@ -16,6 +16,12 @@ dgobst_status dgi_check_swept(bool finite);
 dgobst_status dgi_run_pointwise(dgi_workspace *workspace, const double *in,
                                 const dgi_finish *finish, double *out);
 
+/* The same in place, on values that were checked already. An empty finish takes no pass. */
+static inline dgobst_status dgi_finish_in_place(dgi_workspace *workspace, const dgi_finish *finish,
+                                                double *values) {
+  return finish->count > 0 ? dgi_run_pointwise(workspace, values, finish, values) : DGOBST_OK;
+}
+
 typedef struct {
   const dgi_sweep *sweep;
   dgi_source source; /* the pass adds the ghosts, valid until the next pass */

@@ -13,7 +13,7 @@ dgobst_status dgi_limit_and_finish(const dgobst_transport *transport, dgi_worksp
     DGI_TRY(dgi_agree(transport->space->mesh,
                       dgi_limit(transport->space, transport->bounds[0], transport->bounds[1],
                                 &workspace->limiter, values)));
-  return finish->count > 0 ? dgi_run_pointwise(workspace, values, finish, values) : DGOBST_OK;
+  return dgi_finish_in_place(workspace, finish, values);
 }
 
 dgobst_status dgi_sample_source(dgobst_transport *transport, dgi_workspace *workspace, double t,
