@@ -31,8 +31,9 @@ DGI_INLINE void apply_derivative(int n, const derivative_rule *rule, vec *old, v
   UNROLL for (int a = 0; a < n; a++) r[a] = vec_fma(rule->lift[a], trace, r[a]);
 }
 
-DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const band_rule *rule,
-                            batch lines) {
+DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const batch *given) {
+  const batch lines = *given;
+  const band_rule *rule = lines.rule;
   const dgi_sweep *across = work->sweep->across;
   const dgi_axis *axis = &work->space->mesh->axes[across->axis];
   bound_finish copy;
@@ -72,6 +73,7 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
       band_products(n, n, false, *diagonals, along + c, lines.pitch, r);
       poison = store_results(shape, finish, n, r, (placement){index + c, 0, offsets, NULL, lanes},
                              false, to + c, poison);
+      dgi_prefetch_values(finish->prefetch, n * LANES);
       if (++diagonals == rule->of + n) diagonals = rule->of;
     }
     beside.offset += n * beside.row_stride;
@@ -83,9 +85,8 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
   return poison_is_clean(poison);
 }
 
-bool ISA(dgi_band_across)(const job *work, const band_rule *rule, const batch *lines) {
-  RETURN_IF_SHAPE(FINISH_NONE, band_across, work->n, &work->finish, work, rule, *lines)
-  RETURN_IF_SHAPE(FINISH_ADD, band_across, work->n, &work->finish, work, rule, *lines)
-  RETURN_IF_SHAPE(FINISH_ADD_MAX, band_across, work->n, &work->finish, work, rule, *lines)
-  RETURN_FOR_DEGREE(band_across, work->n, FINISH_ANY, work, rule, *lines)
+DEFINE_KERNEL(band_across, ALL_SHAPES, job, batch)
+
+bool ISA(dgi_band_across)(const job *work, const batch *lines) {
+  return run_band_across(work->n, work->finish.shape, work, lines);
 }

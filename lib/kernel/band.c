@@ -29,13 +29,15 @@ DGI_INLINE vec band_strands(int n, int count, finish_shape shape, const bound_fi
         shape, finish, count, r,
         (placement){s.index + c, s.row + c, offsets, rows, c < whole_vectors ? all : rest}, false,
         to + c, poison);
+    dgi_prefetch_values(finish->prefetch, count * LANES);
     if (++diagonals == rule->of + n) diagonals = rule->of;
   }
   return poison;
 }
 
-DGI_INLINE bool band_alone(int n, finish_shape shape, const job *work, const band_rule *rule,
-                           batch lines) {
+DGI_INLINE bool band_alone(int n, finish_shape shape, const job *work, const batch *given) {
+  const batch lines = *given;
+  const band_rule *rule = lines.rule;
   const int together = n == 3 || n == 6 ? 3 : 4; /* mostly a divisor of the lines of whole cells */
   const int64_t period = (int64_t)n * LANES;
   bound_finish copy;
@@ -64,9 +66,8 @@ DGI_INLINE bool band_alone(int n, finish_shape shape, const job *work, const ban
   return poison_is_clean(poison);
 }
 
-bool ISA(dgi_band_alone)(const job *work, const band_rule *rule, const batch *lines) {
-  RETURN_IF_SHAPE(FINISH_NONE, band_alone, work->n, &work->finish, work, rule, *lines)
-  RETURN_IF_SHAPE(FINISH_ADD, band_alone, work->n, &work->finish, work, rule, *lines)
-  RETURN_IF_SHAPE(FINISH_MAX, band_alone, work->n, &work->finish, work, rule, *lines)
-  RETURN_FOR_DEGREE(band_alone, work->n, FINISH_ANY, work, rule, *lines)
+DEFINE_KERNEL(band_alone, ALL_SHAPES, job, batch)
+
+bool ISA(dgi_band_alone)(const job *work, const batch *lines) {
+  return run_band_alone(work->n, work->finish.shape, work, lines);
 }

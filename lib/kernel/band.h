@@ -34,6 +34,7 @@ DGI_INLINE void band_products(int n, int count, bool first, const vec *diagonals
       UNROLL for (int k = 0; k < count; k++) {
         const vec window = vec_window(old + k * pitch, low[k], high[k], shift);
         r[k] = first && t == 0 ? diagonal * window : vec_fma(diagonal, window, r[k]);
+        KEEP_ORDER(r[k]);
       }
     }
   }
@@ -46,10 +47,11 @@ typedef struct {
   int64_t cell, cells;
   const double *old;
   int64_t pitch;
+  const band_rule *rule;
 } batch;
 
 /* The stencil alone, or with its `across` added. */
-bool ISA(dgi_band_alone)(const job *work, const band_rule *rule, const batch *lines);
-bool ISA(dgi_band_across)(const job *work, const band_rule *rule, const batch *lines);
+bool ISA(dgi_band_alone)(const job *work, const batch *lines);
+bool ISA(dgi_band_across)(const job *work, const batch *lines);
 
 #endif

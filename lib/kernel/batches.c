@@ -2,30 +2,27 @@
  * and from a copy near their ends. */
 #include "kernel/band.h"
 
-enum { MOST_STAGED_CELLS = 4 * LANES, STAGED_NODES = 1024 };
+/* Lines up to the first size are copied whole, and the second is copied at a time. */
+enum { SHORT_LINE_NODES = 20 * LANES, STAGED_NODES = 2048 };
 
-DGI_INLINE const band_rule *fill_rule(int n, const dgi_sweep *sweep, band_rule *rule) {
-  /* Row a of both blocks, moved along so that column t belongs to diagonal t. */
-  double rows[N][MOST_DIAGONALS + N];
-  UNROLL for (int a = 0; a < n; a++) {
-    for (int t = 0; t < 3 * n - 1; t++) rows[a][t] = 0;
+static void fill_rule(const dgi_sweep *sweep, band_rule *rule) {
+  const int n = sweep->space->n;
+  /* Entry i of a diagonal is from row i % n of the two blocks. */
+  double diagonals[MOST_DIAGONALS][2 * LANES + N];
+  for (int t = 0; t < 3 * n - 1; t++)
+    for (int i = 0; i < n + LANES; i += LANES) vec_store(&diagonals[t][i], vec_of(0));
+  for (int a = 0; a < n; a++) {
     for (int b = 0; b < n; b++) {
-      rows[a][n - 1 - a + b] = sweep->blocks[0][a][b];
-      rows[a][2 * n - 1 - a + b] = sweep->blocks[1][a][b];
+      for (int i = a; i < n + LANES - 1; i += n) {
+        diagonals[n - 1 - a + b][i] = sweep->blocks[0][a][b];
+        diagonals[2 * n - 1 - a + b][i] = sweep->blocks[1][a][b];
+      }
     }
   }
-  for (int t = 0; t < 3 * n - 1; t++) {
-    UNROLL for (int phase = 0; phase < n; phase++) {
-      vec diagonal = {0};
-      UNROLL for (int l = 0; l < LANES; l++) diagonal[l] = rows[(phase * LANES + l) % n][t];
-      rule->of[phase][t] = diagonal;
-    }
+  for (int phase = 0; phase < n; phase++) {
+    const int first = phase * LANES % n;
+    for (int t = 0; t < 3 * n - 1; t++) rule->of[phase][t] = vec_load(&diagonals[t][first]);
   }
-  return rule;
-}
-
-static const band_rule *fill_rule_of_degree(const dgi_sweep *sweep, band_rule *rule) {
-  RETURN_FOR_DEGREE(fill_rule, sweep->space->n, sweep, rule)
 }
 
 /* Copies the old cells, wherever they are, to the scratch space. */
@@ -61,9 +58,8 @@ static void stage_lines(const job *work, const batch *lines) {
   }
 }
 
-static bool run_batch(const job *work, const band_rule *rule, const batch *lines) {
-  return work->sweep->across ? ISA(dgi_band_across)(work, rule, lines)
-                             : ISA(dgi_band_alone)(work, rule, lines);
+static bool run_batch(const job *work, const batch *lines) {
+  return work->sweep->across ? ISA(dgi_band_across)(work, lines) : ISA(dgi_band_alone)(work, lines);
 }
 
 /* How many cells from `cell` on can be read where they are: whole periods of the pattern, with all
@@ -84,7 +80,7 @@ static int64_t cells_in_place(const job *work, batch *lines) {
 
 /* The zeros of the band meet what lies around the copies, so that must be finite. `*cleared` counts
  * the vectors of the scratch space that are. */
-static bool sweep_staged(const job *work, const band_rule *rule, batch all, int64_t *cleared) {
+static bool sweep_staged(const job *work, batch all, int64_t *cleared) {
   const int64_t together = work->n; /* whole cells, for `across` */
   batch lines = all;
   lines.old = (const double *)work->old;
@@ -96,27 +92,28 @@ static bool sweep_staged(const job *work, const band_rule *rule, batch all, int6
     for (; *cleared * LANES < lines.lines * lines.pitch; ++*cleared)
       work->old[*cleared] = vec_of(0);
     stage_lines(work, &lines);
-    finite &= run_batch(work, rule, &lines);
+    finite &= run_batch(work, &lines);
   }
   return finite;
 }
 
 bool ISA(dgi_band_lines)(const job *work, ranges *outer) {
-  band_rule storage;
-  const band_rule *rule = fill_rule_of_degree(work->sweep, &storage);
+  band_rule rule;
+  fill_rule(work->sweep, &rule);
+  const bool short_lines = (work->end - work->begin) * work->n <= SHORT_LINE_NODES;
   int64_t cleared = 0;
   bool finite = true;
   do {
-    for (batch lines = {outer->start, outer->length, .cell = work->begin}; lines.cell < work->end;
-         lines.cell += lines.cells) {
-      lines.cells = cells_in_place(work, &lines);
+    for (batch lines = {outer->start, outer->length, .cell = work->begin, .rule = &rule};
+         lines.cell < work->end; lines.cell += lines.cells) {
+      lines.cells = short_lines ? 0 : cells_in_place(work, &lines);
       if (lines.cells > 0) {
-        finite &= run_batch(work, rule, &lines);
+        finite &= run_batch(work, &lines);
         continue;
       }
       const int64_t left = work->end - lines.cell;
-      lines.cells = left <= MOST_STAGED_CELLS ? left : LANES;
-      finite &= sweep_staged(work, rule, lines, &cleared);
+      lines.cells = left * work->n <= SHORT_LINE_NODES ? left : LANES;
+      finite &= sweep_staged(work, lines, &cleared);
     }
   } while (next_range(outer));
   return finite;

@@ -2,7 +2,7 @@
 #ifndef DGI_BUNDLE_H
 #define DGI_BUNDLE_H
 
-#include "kernel/finish.h"
+#include "kernel/degrees.h"
 #include "kernel/source.h"
 
 /* `columns` lines that are neighbours in memory. Column c of each array below is at [... + c]. */
@@ -36,36 +36,15 @@ void ISA(dgi_shift_blocks)(const dgi_basis *basis, double fraction, dgi_block *b
 
 /* Steps `cells` + span - 1 cells of u in place; the first `cells` hold the result. Each bound is
  * NULL or starts dgi_march_before cells ahead of the result. */
-bool ISA(dgi_march_lines)(const dgi_sweep *sweep, int64_t cells, vec *u, const vec *lower,
-                          const vec *upper);
+typedef struct {
+  int64_t cells;
+  vec *u;
+  const vec *lower, *upper;
+} marching_lines;
+bool ISA(dgi_march_lines)(const dgi_sweep *sweep, const marching_lines *lines);
 
 bool ISA(dgi_sweep_box)(const dgi_sweep *sweep, const dgi_source *source, const dgi_box *box,
                         const dgi_target *target, void *scratch);
-
-/* Calls `kernel` with the nodes in a cell as a constant first argument, so
- * that each degree gets its own unrolled code. */
-#define DEGREE_CASE(kernel, n, ...)                                                                \
-  case n:                                                                                          \
-    return kernel(n, __VA_ARGS__)
-#define RETURN_FOR_DEGREE(kernel, n, ...)                                                          \
-  switch (n) {                                                                                     \
-    DEGREE_CASE(kernel, 1, __VA_ARGS__);                                                           \
-    DEGREE_CASE(kernel, 2, __VA_ARGS__);                                                           \
-    DEGREE_CASE(kernel, 3, __VA_ARGS__);                                                           \
-    DEGREE_CASE(kernel, 4, __VA_ARGS__);                                                           \
-    DEGREE_CASE(kernel, 5, __VA_ARGS__);                                                           \
-    DEGREE_CASE(kernel, 6, __VA_ARGS__);                                                           \
-    DEGREE_CASE(kernel, 7, __VA_ARGS__);                                                           \
-  default:                                                                                         \
-    return kernel(8, __VA_ARGS__);                                                                 \
-  }
-
-/* The same with a constant shape, if the finish has it. Higher degrees have enough arithmetic to
- * hide the general one. */
-enum { MOST_SPECIALISED = 4 };
-#define RETURN_IF_SHAPE(wanted, kernel, n, finish, ...)                                            \
-  if ((n) <= MOST_SPECIALISED && (finish)->shape == (wanted))                                      \
-  RETURN_FOR_DEGREE(kernel, n, wanted, __VA_ARGS__)
 
 /* One vector of columns of two cells, whose rows are evenly spaced. */
 DGI_INLINE void load_two_cells(int n, const double *const from[2], const int64_t spacing[2],
@@ -79,11 +58,10 @@ DGI_INLINE void load_two_cells(int n, const double *const from[2], const int64_t
 }
 
 /* A kernel that walks down many rows outruns the processor's own prefetching, so it asks for the
- * columns that it takes a little later. They may lie past the array, hence the integer. */
+ * columns that it takes a little later.  */
 DGI_INLINE void prefetch_columns(const double *p) {
   enum { BYTES_AHEAD = 192 };
-  __builtin_prefetch(
-      (const void *)((uintptr_t)p + BYTES_AHEAD)); // NOLINT(performance-no-int-to-ptr)
+  dgi_prefetch_line((uintptr_t)p + BYTES_AHEAD);
 }
 
 /* The Lagrange basis at x, without dgi_basis::scales. */
@@ -112,6 +90,7 @@ DGI_INLINE vec store_cell(int n, finish_shape shape, const bundle *lines, int64_
   int64_t offsets[N];
   UNROLL for (int a = 0; a < n; a++) offsets[a] = a * lines->stride;
   const int64_t at = j * n * lines->stride + c;
+  dgi_prefetch_values(lines->finish->prefetch, n * LANES);
   return store_results(shape, lines->finish, n, r,
                        (placement){lines->index + at, lines->row + j * n, offsets, NULL, lanes},
                        checked, lines->out + at, poison);

@@ -27,7 +27,7 @@ typedef enum {
 
 typedef struct {
   finish_shape shape;
-  const double *warm;
+  dgi_prefetch *prefetch;
   int count;
   bound_op ops[DGI_SCHEME_OPS + DGI_TRANSPORT_OPS];
 } bound_finish;
@@ -35,7 +35,7 @@ typedef struct {
 static inline void bind_finish(const dgi_source *source, const dgi_target *target,
                                bound_finish *bound) {
   bound->count = target->finish->count;
-  bound->warm = target->warm;
+  bound->prefetch = target->prefetch;
   for (int i = 0; i < bound->count; i++) {
     const dgi_op *op = &target->finish->ops[i];
     bound->ops[i] = op->kind == DGI_OP_ADD_SOURCE
@@ -47,7 +47,7 @@ static inline void bind_finish(const dgi_source *source, const dgi_target *targe
   const bool adds = bound->count > 0 && bound->ops[0].kind == DGI_OP_ADD;
   const bool bounds = bound->count == adds + 1 && bound->ops[adds].kind == DGI_OP_MAX;
   bound->shape = FINISH_ANY;
-  if (target->warm) return;
+
   if (bound->count == adds && target->intermediate) bound->shape = adds ? FINISH_ADD : FINISH_NONE;
   if (bounds) bound->shape = adds ? FINISH_ADD_MAX : FINISH_MAX;
 }
@@ -56,6 +56,7 @@ static inline void bind_finish(const dgi_source *source, const dgi_target *targe
 DGI_INLINE const bound_finish *local_finish(finish_shape shape, const bound_finish *finish,
                                             bound_finish *copy) {
   if (shape == FINISH_ANY) return finish;
+  copy->prefetch = finish->prefetch;
   if (shape != FINISH_NONE) copy->ops[0] = finish->ops[0];
   if (shape == FINISH_ADD_MAX) copy->ops[1] = finish->ops[1];
   return copy;
@@ -136,11 +137,6 @@ DGI_INLINE vec finish_results(finish_shape shape, const bound_finish *finish, in
 DGI_INLINE vec store_results(finish_shape shape, const bound_finish *finish, int count, vec *r,
                              placement at, bool checked, double *to, vec poison) {
   poison = finish_results(shape, finish, count, r, at, checked, poison);
-  if (shape == FINISH_ANY && finish->warm) {
-    const double *ahead = finish->warm + at.index;
-    PIN_POINTER(ahead);
-    UNROLL for (int i = 0; i < count; i++) __builtin_prefetch(ahead + at.offsets[i], 0, 2);
-  }
   PIN_POINTER(to);
   UNROLL for (int i = 0; i < count; i++) vec_store_part(to + at.offsets[i], at.lanes, r[i]);
   return poison;

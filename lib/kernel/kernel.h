@@ -3,6 +3,7 @@
 #define DGI_KERNEL_H
 
 #include "base/arithmetic.h"
+#include "kernel/prefetch.h"
 #include "space/space.h"
 #include <stddef.h>
 
@@ -96,7 +97,8 @@ static inline dgi_sweep dgi_stencil(const dgobst_space *space, int axis, int64_t
 typedef struct {
   int64_t first, count;
   const double *values;
-  int64_t outer; /* the first outer index that it holds */
+  int64_t outer, inner; /* the first outer and inner index that it holds */
+  int64_t row_stride;   /* or 0 for the field's */
 } dgi_ghost;
 
 typedef struct dgi_source {
@@ -122,9 +124,7 @@ typedef struct {
   /* Not 0 only for a STENCIL or SHEAR with no finish, along an axis but the last, on one outer
    * index: the box's rows are this far apart. */
   int64_t row_stride;
-  /* NULL, or a field whose entry i the sweep asks the cache for while it stores its own. So memory
-   * is busy for a later sweep while this one works in the cache. */
-  const double *warm;
+  dgi_prefetch *prefetch; /* or NULL */
 } dgi_target;
 
 /* `sweep` and `pointwise` return false if they met a NaN or an infinity. */

@@ -95,12 +95,16 @@ static bool march_lanes(const job *work, const lane_work *lanes) {
                work->spare[side]);
     bounds[side] = work->spare[side];
   }
-  return ISA(dgi_march_lines)(sweep, lanes->cells, work->old, bounds[0], bounds[1]) &&
+  return ISA(dgi_march_lines)(sweep,
+                              &(marching_lines){lanes->cells, work->old, bounds[0], bounds[1]}) &&
          store_lanes(work, lanes, work->old);
 }
 
 static bool sweep_lanes(const job *work, const lane_work *lanes) {
-  static const bound_finish later = {.shape = FINISH_ANY};
+  bound_finish later; /* the operations wait until the results are transposed back */
+  later.shape = FINISH_ANY;
+  later.count = 0;
+  later.prefetch = work->finish.prefetch;
   const dgi_sweep *sweep = work->sweep;
 
   const int64_t old_cells = lanes->cells + sweep->span - 1;

@@ -30,15 +30,18 @@ DGI_INLINE bool all_finite(int n, int64_t cells, const vec *u) {
   return poison_is_clean(poison);
 }
 
-DGI_INLINE bool march_lines(int n, const dgi_sweep *sweep, int64_t cells, vec *u, const vec *lower,
-                            const vec *upper) {
+DGI_INLINE bool march_lines(int n, finish_shape shape, const dgi_sweep *sweep,
+                            const marching_lines *lines) {
+  (void)shape;
+  const int64_t cells = lines->cells;
+  vec *u = lines->u;
   /* The maximum passes a NaN on to the last check, but it would swallow minus infinity. */
   if (sweep->steps > 1 && !all_finite(n, cells + sweep->span - 1, u)) return false;
   for (int64_t left = sweep->steps - 1; left >= 0; left--) {
     const int64_t count = cells + left * (sweep->width - 1);
     const int64_t start = (dgi_march_before(sweep) + left * sweep->offset) * n;
-    const vec *below = lower && left > 0 ? lower + start : NULL;
-    const vec *above = upper && left > 0 ? upper + start : NULL;
+    const vec *below = lines->lower && left > 0 ? lines->lower + start : NULL;
+    const vec *above = lines->upper && left > 0 ? lines->upper + start : NULL;
     if (sweep->width == 2)
       step_in_place(n, 2, sweep->blocks, count, u, below, above);
     else
@@ -47,7 +50,8 @@ DGI_INLINE bool march_lines(int n, const dgi_sweep *sweep, int64_t cells, vec *u
   return all_finite(n, cells, u);
 }
 
-bool ISA(dgi_march_lines)(const dgi_sweep *sweep, int64_t cells, vec *u, const vec *lower,
-                          const vec *upper) {
-  RETURN_FOR_DEGREE(march_lines, sweep->space->n, sweep, cells, u, lower, upper)
+DEFINE_KERNEL(march_lines, ONE_SHAPE, dgi_sweep, marching_lines)
+
+bool ISA(dgi_march_lines)(const dgi_sweep *sweep, const marching_lines *lines) {
+  return run_march_lines(sweep->space->n, FINISH_ANY, sweep, lines);
 }

@@ -116,7 +116,8 @@ static vec line_offsets(const dgi_sweep *sweep, const bundle *lines, int64_t c) 
   return offsets;
 }
 
-DGI_INLINE bool project_lines(int n, const dgi_sweep *sweep, const bundle *lines) {
+DGI_INLINE bool project_lines(int n, finish_shape shape, const dgi_sweep *sweep,
+                              const bundle *lines) {
   const dgi_basis *basis = &sweep->space->basis;
   dgi_block inverse_gaps;
 
@@ -144,12 +145,14 @@ DGI_INLINE bool project_lines(int n, const dgi_sweep *sweep, const bundle *lines
       poison = poison_with(poison, n, r);
       for (int a = 0; sweep->clip && a < n; a++)
         r[a] = clip_at_foot(n, &view, offsets[a] + (0.5 + 0.5 * basis->nodes[a]), r[a]);
-      poison = store_cell(n, FINISH_ANY, lines, j, c, view.lanes, r, true, poison);
+      poison = store_cell(n, shape, lines, j, c, view.lanes, r, true, poison);
     }
   }
   return poison_is_clean(poison);
 }
 
+DEFINE_KERNEL(project_lines, ONE_SHAPE, dgi_sweep, bundle)
+
 bool ISA(dgi_project_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  RETURN_FOR_DEGREE(project_lines, sweep->space->n, sweep, lines)
+  return run_project_lines(sweep->space->n, FINISH_ANY, sweep, lines);
 }

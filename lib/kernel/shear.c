@@ -70,7 +70,8 @@ DGI_INLINE void load_cell(int n, const double *const *rows, int64_t column, part
   }
 }
 
-DGI_INLINE bool shear_lines(int n, const dgi_sweep *sweep, const bundle *given) {
+DGI_INLINE bool shear_lines(int n, finish_shape shape, const dgi_sweep *sweep,
+                            const bundle *given) {
   /* A copy cannot alias the stores, so its members stay in registers. */
   const bundle lines = *given;
   const bool clip = sweep->clip;
@@ -91,13 +92,15 @@ DGI_INLINE bool shear_lines(int n, const dgi_sweep *sweep, const bundle *given) 
       vec r[N];
       apply_blocks(n, &rule, old, r);
       if (clip) poison = clip_cell(n, &rule, old, r, poison);
-      poison = store_cell(n, FINISH_ANY, &lines, j, c, lanes, r, clip, poison);
+      poison = store_cell(n, shape, &lines, j, c, lanes, r, clip, poison);
       UNROLL for (int b = 0; b < n; b++) old[b] = old[n + b];
     }
   }
   return poison_is_clean(poison);
 }
 
+DEFINE_KERNEL(shear_lines, ONE_SHAPE, dgi_sweep, bundle)
+
 bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  RETURN_FOR_DEGREE(shear_lines, sweep->space->n, sweep, lines)
+  return run_shear_lines(sweep->space->n, FINISH_ANY, sweep, lines);
 }

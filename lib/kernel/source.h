@@ -10,14 +10,15 @@
 typedef struct {
   const double *values;
   int64_t offset, outer_stride, row_stride, cells;
-  bool averaged; /* instead, every node is the mean of the one cell there */
+  int64_t
+      averaged; /* if not 0, every node is instead the mean of one cell with rows this far apart */
 } dgi_run;
 
 /* The run from a cell of the mesh on. It must be this rank's or among the ghosts. */
 static inline dgi_run dgi_locate_inside(const dgobst_space *space, int a, const dgi_source *source,
                                         int64_t cell) {
   const dgi_axis *axis = &space->mesh->axes[a];
-  dgi_ghost block = {axis->first, axis->count, source->values, 0};
+  dgi_ghost block = {axis->first, axis->count, .values = source->values};
   int64_t origin = source->origin;
   for (int g = 0; g < source->ghost_count; g++) {
     if (cell < source->ghosts[g].first || cell >= source->ghosts[g].first + source->ghosts[g].count)
@@ -26,13 +27,15 @@ static inline dgi_run dgi_locate_inside(const dgobst_space *space, int a, const 
     origin = 0;
     break;
   }
-  const int64_t cell_stride = space->n * space->stride[a];
+  const int64_t row_stride = block.row_stride ? block.row_stride : space->stride[a];
+  const int64_t cell_stride = space->n * row_stride;
   return (dgi_run){block.values,
-                   (cell - block.first - block.outer * block.count) * cell_stride - origin,
+                   (cell - block.first - block.outer * block.count) * cell_stride - block.inner -
+                       origin,
                    block.count * cell_stride,
-                   space->stride[a],
+                   row_stride,
                    block.first + block.count - cell,
-                   false};
+                   0};
 }
 
 /* The run from any cell on, numbered over the whole axis and past its ends. Past an end that is not
@@ -48,7 +51,7 @@ static inline dgi_run dgi_locate(const dgi_sweep *sweep, const dgi_source *sourc
   dgi_run run = {.values = source->sides[upper], .outer_stride = space->stride[a]};
   if (!run.values) {
     run = dgi_locate_inside(space, a, source, upper ? axis->cells - 1 : 0);
-    run.averaged = sweep->averages;
+    run.averaged = sweep->averages ? run.row_stride : 0;
     if (upper && !run.averaged) run.offset += (space->n - 1) * run.row_stride;
   }
   run.row_stride = 0;
@@ -63,7 +66,7 @@ static inline void dgi_values_past_end(const dgi_sweep *sweep, const dgi_run *ru
   const double *first = run->values + (run->offset + outer * run->outer_stride + inner);
   for (int64_t i = 0; i < count; i++) values[i] = first[i];
   for (int b = 1; run->averaged && b < space->n; b++) {
-    const double *node = first + b * space->stride[sweep->axis];
+    const double *node = first + b * run->averaged;
     for (int64_t i = 0; i < count; i++)
       values[i] += 0.5 * space->basis.weights[b] * (node[i] - first[i]);
   }

@@ -32,11 +32,9 @@ DGI_INLINE bool stencil_lines(int n, finish_shape shape, const dgi_sweep *sweep,
   return poison_is_clean(poison);
 }
 
+DEFINE_KERNEL(stencil_lines, ALL_SHAPES, dgi_sweep, bundle)
+
 bool ISA(dgi_stencil_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  const int n = sweep->space->n;
-  if (!sweep->clip) {
-    RETURN_IF_SHAPE(FINISH_NONE, stencil_lines, n, lines->finish, sweep, lines)
-    RETURN_IF_SHAPE(FINISH_ADD, stencil_lines, n, lines->finish, sweep, lines)
-  }
-  RETURN_FOR_DEGREE(stencil_lines, n, FINISH_ANY, sweep, lines)
+  return run_stencil_lines(sweep->space->n, sweep->clip ? FINISH_ANY : lines->finish->shape, sweep,
+                           lines);
 }

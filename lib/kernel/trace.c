@@ -31,7 +31,9 @@ DGI_INLINE vec velocity_at(int n, const viewpoint *view, vec y) {
   return vec_clamp(velocity, vec_of(sweep->least_speed), vec_of(sweep->most_speed));
 }
 
-DGI_INLINE bool trace_lines(int n, const dgi_sweep *sweep, const bundle *lines) {
+DGI_INLINE bool trace_lines(int n, finish_shape shape, const dgi_sweep *sweep,
+                            const bundle *lines) {
+  (void)shape;
   enum { STAGES = 4 };
   static const double next_time[STAGES] = {0.5, 0.5, 1, 0};
   static const double weight[STAGES] = {1. / 6, 1. / 3, 1. / 3, 1. / 6};
@@ -64,6 +66,8 @@ DGI_INLINE bool trace_lines(int n, const dgi_sweep *sweep, const bundle *lines) 
   return poison_is_clean(poison);
 }
 
+DEFINE_KERNEL(trace_lines, ONE_SHAPE, dgi_sweep, bundle)
+
 bool ISA(dgi_trace_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  RETURN_FOR_DEGREE(trace_lines, sweep->space->n, sweep, lines)
+  return run_trace_lines(sweep->space->n, FINISH_ANY, sweep, lines);
 }

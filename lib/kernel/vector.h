@@ -153,34 +153,42 @@ DGI_INLINE vec vec_load(const double *p) {
 }
 
 /* Pins a value to a register. Otherwise GCC repeats a load at each use of it, and spreads the terms
- * of an address over the stack. */
+ * of an address over the stack. It also takes interleaved sums apart, so that each term waits for
+ * the last, unless they KEEP_ORDER. */
 #if defined(__x86_64__) && !defined(__clang__)
 #define PIN_VECTOR(value) __asm__("" : "+v"(value))
 #define PIN_POINTER(value) __asm__("" : "+r"(value))
+#define KEEP_ORDER(value) __asm__ volatile("" : "+v"(value))
 #else
 #define PIN_VECTOR(value) (void)(value)
 #define PIN_POINTER(value) (void)(value)
+#define KEEP_ORDER(value) (void)(value)
 #endif
 
 DGI_INLINE void vec_store(double *p, vec v) { memcpy(p, &v, sizeof v); }
 
+#if defined(__AVX512F__) && defined(__AVX512DQ__)
+DGI_INLINE vec even_window(vec low, vec high, int shift) {
+  if (shift == 2) return (vec)_mm512_alignr_epi64((__m512i)high, (__m512i)low, 2);
+  if (shift == 4) return (vec)_mm512_alignr_epi64((__m512i)high, (__m512i)low, 4);
+  if (shift == 6) return (vec)_mm512_alignr_epi64((__m512i)high, (__m512i)low, 6);
+  return shift == 0 ? low : high;
+}
+#endif
+
 /* The lanes from p[shift] on, given `low` and `high`, the two vectors at p. With AVX-512 nearly
- * every such load would cross a cache line, which costs more than a shuffle. */
+ * every such load would cross a cache line, which costs more than a shuffle. A shuffle within pairs
+ * is cheaper still. */
 DGI_INLINE vec vec_window(const double *p, vec low, vec high, int shift) {
 #if defined(__AVX512F__) && defined(__AVX512DQ__)
-#define ALIGN(by)                                                                                  \
-  if (shift == (by)) return (vec)_mm512_alignr_epi64((__m512i)high, (__m512i)low, by)
-  ALIGN(1);
-  ALIGN(2);
-  ALIGN(3);
-  ALIGN(4);
-  ALIGN(5);
-  ALIGN(6);
-  ALIGN(7);
-#undef ALIGN
-#endif
+  (void)p;
+  if (shift % 2 == 0) return even_window(low, high, shift);
+  return _mm512_shuffle_pd(even_window(low, high, shift - 1), even_window(low, high, shift + 1),
+                           0x55);
+#else
   (void)high;
   return shift == 0 ? low : vec_load(p + shift);
+#endif
 }
 
 /* NaN becomes `least`, so that the result is always safe as an index. */

@@ -3,6 +3,7 @@
 #include "base/error.h"
 
 #include "mesh/collective.h"
+#include "sweep/forecast.h"
 #include "sweep/halo.h"
 #include "sweep/tiling.h"
 
@@ -60,13 +61,6 @@ dgobst_status dgi_run_tasks(dgi_workspace *workspace, int threads, int64_t doubl
   return dgi_agree(mesh, status);
 }
 
-const double *dgi_worth_warming(const dgobst_space *space, const dgi_finish *finish) {
-
-  for (int i = finish->count - 1; i >= 0 && space->size > DGI_CACHED_NODES; i--)
-    if (finish->ops[i].kind <= DGI_OP_MIN) return finish->ops[i].values;
-  return NULL;
-}
-
 typedef struct {
   dgi_tiling tiling;
   int count;
@@ -75,16 +69,43 @@ typedef struct {
   int64_t thread_size;
 } term_pass;
 
+/* The terms share their source. The first runs along the axis on which tiles follow each other, and
+ * the others add the cells beside the box. A march reads too seldom to need this. */
+static dgi_prefetch *forecast_tile(const term_pass *pass, int64_t tile, dgi_prefetch *list) {
+  const dgobst_space *space = pass->tiling.space;
+  const dgi_sweep *first = pass->terms->sweep;
+  if (!dgi_forecast_begin(list, space) || first->kind == DGI_MARCH) return NULL;
+  const dgi_box box = dgi_tile(&pass->tiling, tile);
+  const double *in = pass->terms->source.values;
+  dgi_forecast_source(list, first, in, &box, box.begin[first->axis] > 0);
+  for (const dgi_term *term = pass->terms; term < pass->terms + pass->count; term++) {
+    for (const dgi_sweep *sweep = term->sweep; sweep; sweep = sweep->across) {
+      const int a = sweep->axis;
+      const int64_t begin = box.begin[a] / space->n;
+      const int64_t end = box.end[a] / space->n;
+      if (a == first->axis || pass->tiling.count[a] == 1) continue;
+      dgi_forecast_cells(list, space, in, &box, a, begin + sweep->first, begin);
+      dgi_forecast_cells(list, space, in, &box, a, end, end + sweep->first + sweep->span - 1);
+    }
+    dgi_forecast_finish(list, space, &term->finish, in, &box);
+  }
+  dgi_forecast_box(list, space, pass->out, &box);
+  return dgi_forecast_end(list);
+}
+
 static dgobst_status sweep_tile(int64_t tile, int thread, void *argument) {
   const term_pass *pass = argument;
   const dgobst_space *space = pass->tiling.space;
   const dgi_box box = dgi_tile(&pass->tiling, tile);
+  dgi_prefetch list;
+  dgi_prefetch *prefetch = forecast_tile(pass, tile + 1, &list);
   bool finite = true;
   for (int i = 0; i < pass->count; i++) {
     const dgi_term *term = &pass->terms[i];
-    dgi_target target = {
-        .values = pass->out, .finish = &term->finish, .intermediate = i + 1 < pass->count};
-    if (i + 2 == pass->count) target.warm = dgi_worth_warming(space, &term[1].finish);
+    dgi_target target = {.values = pass->out,
+                         .finish = &term->finish,
+                         .intermediate = i + 1 < pass->count || term->intermediate,
+                         .prefetch = prefetch};
     finite &= dgi_kernels_of(space)->sweep(term->sweep, &term->source, &box, &target,
                                            pass->scratch + thread * pass->thread_size);
   }

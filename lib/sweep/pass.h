@@ -27,6 +27,7 @@ typedef struct {
   dgi_source source; /* the pass adds the ghosts, valid until the next pass */
   dgi_source across; /* the same for the sweep's `across` */
   dgi_finish finish;
+  bool intermediate; /* see dgi_target; all terms but the last are so anyway */
 } dgi_term;
 
 /* Has each term in turn write `out`. */
@@ -40,9 +41,5 @@ int64_t dgi_cost_per_node(const dgi_sweep *sweep);
 /* Points *scratch at `doubles` for each thread, then runs the tasks unless this is a rehearsal. */
 dgobst_status dgi_run_tasks(dgi_workspace *workspace, int threads, int64_t doubles,
                             double **scratch, int64_t tasks, dgi_task_fn run, void *argument);
-
-/* What the sweep before one with this finish should warm: its last bound, if the field is too large
- * for the cache. Fetching the input or the output as well gains nothing. */
-const double *dgi_worth_warming(const dgobst_space *space, const dgi_finish *finish);
 
 #endif

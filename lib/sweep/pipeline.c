@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "kernel/source.h"
+#include "sweep/forecast.h"
 #include "sweep/halo.h"
 #include "sweep/tiling.h"
 
@@ -58,6 +59,7 @@ typedef struct {
   int64_t begin, end, bands;
   int64_t strip; /* its first cell */
   double *rings, *scratch;
+  dgi_prefetch *prefetch;
 } share;
 
 /* The cells of a band and where a stage keeps them. Past an open end there are none. */
@@ -67,11 +69,11 @@ static dgi_ghost band_of(const pipeline *pipe, const share *own, int stage, int6
   *slot = own->rings + (stage * pipe->slots + dgi_modulo(band, pipe->slots)) * pipe->slot_size;
   if (band >= 0 && band < own->bands) {
     const int64_t first = own->begin + band * pipe->band_cells;
-    return (dgi_ghost){first, dgi_min(pipe->band_cells, own->end - first), *slot, 0};
+    return (dgi_ghost){first, dgi_min(pipe->band_cells, own->end - first), .values = *slot};
   }
   const int64_t cell = band < 0 ? own->begin + band : own->end + band - own->bands;
   return (dgi_ghost){dgi_modulo(cell, axis->cells),
-                     axis->periodic || (cell >= 0 && cell < axis->cells), *slot, 0};
+                     axis->periodic || (cell >= 0 && cell < axis->cells), .values = *slot};
 }
 
 /* One stage on one band. Only a sweep along the first axis looks into the bands nearby. */
@@ -79,7 +81,7 @@ typedef struct {
   const dgi_stage *stage;
   dgi_source within, between;
   dgi_target target;
-  const double *warm;
+
   const double *start, *own_start; /* the step's input, and where it is for this band */
   int64_t borrowed;
   double *scratch;
@@ -95,10 +97,7 @@ static bool run_box(const dgobst_space *space, const band_work *work, const dgi_
     if (work->borrowed) finish = term->finish;
     for (int k = 0; work->borrowed && k < finish.count; k++)
       if (finish.ops[k].values == work->start) finish.ops[k].values = work->own_start;
-    if (i + 1 < work->stage->count)
-      target.intermediate = true;
-    else
-      target.warm = work->warm;
+    if (i + 1 < work->stage->count) target.intermediate = true;
     finite &= dgi_kernels_of(space)->sweep(term->sweep,
                                            term->sweep->axis == 0 ? &work->between : &work->within,
                                            box, &target, work->scratch);
@@ -146,8 +145,7 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
   const int64_t origin = place * space->n * space->stride[0];
   work.target = later > 0 ? (dgi_target){.values = slot, .origin = origin, .intermediate = true}
                           : (dgi_target){.values = pipe->out};
-  if (later == 1)
-    work.warm = dgi_worth_warming(space, &work.stage[1].terms[work.stage->count - 1].finish);
+  work.target.prefetch = own->prefetch;
 
   dgi_ghost nearby[MOST_SLOTS];
   int count = 0;
@@ -174,6 +172,43 @@ static bool run_band(const pipeline *pipe, const share *own, int stage, int64_t 
   return finite;
 }
 
+/* Sets `box` to the share's strip of a band, unless the band lies outside the share. */
+static bool box_of_band(const pipeline *pipe, const share *own, int64_t band, dgi_box *box) {
+  const dgobst_space *space = pipe->tiling.space;
+  if (band < 0 || band >= own->bands) return false;
+  *box = (dgi_box){0};
+  for (int a = 0; a < space->dim; a++) box->end[a] = space->extent[a];
+  box->begin[0] = (own->begin + band * pipe->band_cells - space->mesh->axes[0].first) * space->n;
+  box->end[0] = dgi_min(box->begin[0] + pipe->band_cells * space->n, space->extent[0]);
+  box->begin[1] = own->strip * space->n;
+  box->end[1] = dgi_min(box->begin[1] + pipe->strip_cells * space->n, space->extent[1]);
+  return true;
+}
+
+/* Lists what only the last stage reads while the first is at `front`, and what the first reads
+ * next. */
+static dgi_prefetch *forecast_front(const pipeline *pipe, const share *own, int64_t front,
+                                    dgi_prefetch *list) {
+  const dgobst_space *space = pipe->tiling.space;
+  const double *in = pipe->input.values;
+  const int terms = pipe->stages->count;
+  const int64_t finished = front - (DGI_STAGES - 1) * pipe->ahead[0];
+  if (!dgi_forecast_begin(list, space)) return NULL;
+  dgi_box box;
+  if (box_of_band(pipe, own, finished, &box))
+    dgi_forecast_finish(list, space, &pipe->stages[DGI_STAGES - 1].terms[terms - 1].finish, in,
+                        &box);
+  if (box_of_band(pipe, own, front + 1 + pipe->ahead[0], &box)) {
+    const int64_t extra = pipe->strip_cells < space->mesh->axes[1].cells ? DGI_STAGES : 0;
+    dgi_forecast_cells(list, space, in, &box, 1, own->strip - extra * pipe->behind[1],
+                       box.end[1] / space->n + extra * pipe->ahead[1]);
+  }
+  for (int i = 0; i < terms && box_of_band(pipe, own, front + 1, &box); i++)
+    dgi_forecast_finish(list, space, &pipe->stages->terms[i].finish, in, &box);
+  if (box_of_band(pipe, own, finished + 1, &box)) dgi_forecast_box(list, space, pipe->out, &box);
+  return dgi_forecast_end(list);
+}
+
 static dgobst_status run_share(int64_t number, int thread, void *argument) {
   const pipeline *pipe = argument;
   const dgi_axis *axes = pipe->tiling.space->mesh->axes;
@@ -186,6 +221,8 @@ static dgobst_status run_share(int64_t number, int thread, void *argument) {
   for (; own.strip < axes[1].cells; own.strip += pipe->strip_cells) {
     for (int64_t front = -(DGI_STAGES - 1) * pipe->behind[0];
          front < own.bands + (DGI_STAGES - 1) * pipe->ahead[0]; front++) {
+      dgi_prefetch list;
+      own.prefetch = forecast_front(pipe, &own, front, &list);
       for (int stage = 0; stage < DGI_STAGES; stage++) {
         const int64_t band = front - stage * pipe->ahead[0];
         if (band >= -(DGI_STAGES - 1 - stage) * pipe->behind[0])

@@ -1,5 +1,7 @@
 #include "sweep/tiling.h"
 
+#include "sweep/halo.h"
+
 /* Gives an axis equal tiles of at most `most` nodes, but at least one unit. Multiples of the vector
  * width are preferred, since they leave no lane idle. */
 static void cut_axis(dgi_tiling *tiling, int a, int64_t unit, int64_t most) {
@@ -34,16 +36,29 @@ dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nod
   return tiling;
 }
 
-dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit, int64_t strip_cells) {
+dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit) {
   dgi_tiling tiling = {.space = space, .fastest = cut, .tiles = 1, .nodes = 1};
   for (int a = 0; a < space->dim; a++) {
     if (a == cut)
       cut_axis(&tiling, a, unit, DGI_TILE_NODES / space->stride[a]);
-    else if (a == cut + 1 && strip_cells > 0)
-      cut_axis(&tiling, a, space->n, strip_cells * space->n);
     else
       cut_axis(&tiling, a, 1, a < cut ? 1 : space->extent[a]);
   }
+  return tiling;
+}
+
+dgi_tiling dgi_tile_strips(const dgobst_space *space, int along, int64_t columns, int64_t overlap) {
+  /* In overlaps. A strip that stays cached for the next tile is worth more repetition. */
+  enum { SHORTEST_CACHED = 6, UNCACHED = 16 };
+  const int n = space->n;
+  dgi_tiling tiling = {.space = space, .fastest = along - 1, .tiles = 1, .nodes = 1};
+  for (int a = space->dim - 1; a > along; a--)
+    cut_axis(&tiling, a, 1, tiling.tiles > 1 ? 1 : columns / tiling.nodes);
+  cut_axis(&tiling, along - 1, n, n);
+  const int64_t cached = DGI_STRIP_NODES / tiling.nodes;
+  cut_axis(&tiling, along, n,
+           cached >= SHORTEST_CACHED * overlap * n ? cached : UNCACHED * overlap * n);
+  for (int a = 0; a < along - 1; a++) cut_axis(&tiling, a, 1, 1);
   return tiling;
 }
 
@@ -76,4 +91,18 @@ int64_t dgi_box_origin(const dgobst_space *space, const dgi_box *box) {
   int64_t origin = 0;
   for (int a = 0; a < space->dim; a++) origin += box->begin[a] * space->stride[a];
   return origin;
+}
+
+int dgi_move_box(const dgobst_space *space, const dgi_box *box, int a, int64_t begin, int64_t end,
+                 dgi_box moved[2]) {
+  const dgi_axis *axis = &space->mesh->axes[a];
+  int count = 0;
+  for (int piece = 0; piece < 2; piece++) {
+    const dgi_ghost cells = dgi_cells_within(axis, axis->first + begin, axis->first + end, piece);
+    moved[count] = *box;
+    moved[count].begin[a] = dgi_max(cells.first - axis->first, 0) * space->n;
+    moved[count].end[a] = dgi_min(cells.first + cells.count - axis->first, axis->count) * space->n;
+    count += moved[count].begin[a] < moved[count].end[a];
+  }
+  return count;
 }

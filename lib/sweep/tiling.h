@@ -5,10 +5,12 @@
 #include "kernel/kernel.h"
 
 enum {
-  DGI_TILE_NODES = 1 << 14,     /* a few arrays of this size share the second-level cache */
-  DGI_STRIP_NODES = 1 << 16,    /* of a layer that is cut into strips */
-  DGI_STRIP_OVERLAP = 3,        /* a strip is at least this many times the cells that it repeats */
-  DGI_MAX_BAND_NODES = 1 << 17, /* past these, fusing no longer saves a trip to memory */
+  DGI_TILE_NODES = 1 << 14,  /* a few arrays of this size share the second-level cache */
+  DGI_CHUNK_NODES = 1 << 15, /* of a strip, which it takes through all its sweeps at once */
+  DGI_STRIP_NODES = 1 << 16, /* of a layer that is cut into strips */
+  /* Past these, fusing no longer saves a trip to memory. */
+  DGI_MAX_BAND_NODES = 1 << 17,
+  DGI_MAX_CHUNK_NODES = 1 << 18,
   DGI_MAX_SLAB_NODES = 1 << 20
 };
 
@@ -23,16 +25,26 @@ typedef struct {
 dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nodes);
 
 /* Contiguous slabs: one node thick before axis `cut`, whole after it, and along it a multiple of
- * `unit` nodes. Unless `strip_cells` is 0, the next axis is cut too, into strips of at most that.
- */
-dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit, int64_t strip_cells);
+ * `unit` nodes. */
+dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit);
+
+/* Strips along an axis, each of which repeats `overlap` cells of its neighbour. They are one cell
+ * thick on the axis before and one node on earlier ones. Their rows are contiguous, and of at most
+ * `columns` nodes. */
+dgi_tiling dgi_tile_strips(const dgobst_space *space, int along, int64_t columns, int64_t overlap);
 
 /* Boxes of whole cells, so thin along the first axis that several rows of them fit the cache. */
 dgi_tiling dgi_tile_bands(const dgobst_space *space);
 
+/* After the last tile comes the first again. */
 dgi_box dgi_tile(const dgi_tiling *tiling, int64_t index);
 
 /* The field's index of a box's first node. */
 int64_t dgi_box_origin(const dgobst_space *space, const dgi_box *box);
+
+/* The box with other cells along axis a: from `begin` to `end` - 1, counted from this rank's first.
+ * They may wrap around, and those of other ranks are left out. Returns the number of pieces. */
+int dgi_move_box(const dgobst_space *space, const dgi_box *box, int a, int64_t begin, int64_t end,
+                 dgi_box moved[2]);
 
 #endif

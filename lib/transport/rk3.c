@@ -52,7 +52,8 @@ typedef struct {
   double t;
   const double *start, *input;
   double of_start, of_input, of_slope;
-  int number; /* picks the inflow samples */
+  int number;      /* picks the inflow samples */
+  bool feeds_next; /* directly, so that the next stage would report a NaN */
 } stage;
 
 static dgobst_status tabulate_inverse_widths(dgobst_transport *transport) {
@@ -229,6 +230,7 @@ static dgobst_status run_stage(dgobst_transport *transport, dgi_workspace *works
   if (status == DGOBST_OK) {
     dgi_stage plan;
     plan_stage(transport, step, &source, finish, &plan);
+    if (plan.count > 0) plan.terms[plan.count - 1].intermediate = step->feeds_next;
     status = plan.count > 0 ? dgi_run_terms(workspace, plan.count, plan.terms, out)
                             : dgi_run_pointwise(workspace, step->input, &plan.terms->finish, out);
   }
@@ -281,6 +283,7 @@ static dgobst_status run_in_turn(dgobst_transport *transport, dgi_workspace *wor
   for (int s = 0; s < DGI_STAGES && status == DGOBST_OK; s++) {
     double *result = s == 1 ? middle : out;
     const dgi_finish *last = s + 1 == DGI_STAGES ? finish : &dgi_no_finish;
+    stages[s].feeds_next = s + 1 < DGI_STAGES && !limited;
     status =
         run_stage(transport, workspace, &stages[s], dt, limited ? &dgi_no_finish : last, result);
     if (status == DGOBST_OK && limited)
@@ -296,9 +299,9 @@ dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace
   DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, dt)));
   const double two_thirds = 2. / 3;
   stage stages[DGI_STAGES] = {
-      {t, in, in, 0, 1, dt, 0},
-      {t + dt, in, NULL, 0.75, 0.25, 0.25 * dt, 1},
-      {t + 0.5 * dt, in, NULL, 1 - two_thirds, two_thirds, two_thirds * dt, 2},
+      {t, in, in, 0, 1, dt, .number = 0},
+      {t + dt, in, NULL, 0.75, 0.25, 0.25 * dt, .number = 1},
+      {t + 0.5 * dt, in, NULL, 1 - two_thirds, two_thirds, two_thirds * dt, .number = 2},
   };
   bool done = false;
   if (stages_fuse(transport))

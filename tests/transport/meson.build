@@ -1,6 +1,7 @@
 unit_tests += [
   'transport/boundary',
   'transport/boundary_slow',
+  'transport/fusion',
   'transport/guards',
   'transport/kernels',
   'transport/large_slow',

@@ -1,0 +1,64 @@
+#include "sweep/forecast.h"
+
+#include "kernel/ranges.h"
+#include "sweep/tiling.h"
+
+bool dgi_forecast_begin(dgi_prefetch *list, const dgobst_space *space) {
+  list->count = 0;
+  return space->size > DGI_CACHED_NODES;
+}
+
+static dgi_stretch stretch_of(const double *values, const ranges *range) {
+  const double *first = values + range->start;
+  return (dgi_stretch){(uintptr_t)first, (uintptr_t)(first + range->length)};
+}
+
+void dgi_forecast_box(dgi_prefetch *list, const dgobst_space *space, const double *values,
+                      const dgi_box *box) {
+  ranges range = first_range(space, box, 0, space->dim);
+  for (int i = 0; i < list->count; i++)
+    if (list->stretches[i].begin == stretch_of(values, &range).begin) return;
+  for (bool more = true; more && list->count < DGI_MOST_STRETCHES; more = next_range(&range))
+    list->stretches[list->count++] = stretch_of(values, &range);
+}
+
+void dgi_forecast_cells(dgi_prefetch *list, const dgobst_space *space, const double *values,
+                        const dgi_box *box, int a, int64_t begin, int64_t end) {
+  dgi_box moved[2];
+  const int count = begin < end ? dgi_move_box(space, box, a, begin, end, moved) : 0;
+  for (int i = 0; i < count; i++) dgi_forecast_box(list, space, values, &moved[i]);
+}
+
+void dgi_forecast_source(dgi_prefetch *list, const dgi_sweep *sweep, const double *values,
+                         const dgi_box *box, bool follows) {
+  const dgobst_space *space = sweep->space;
+  const int a = sweep->axis;
+  const int64_t last = sweep->first + sweep->span - 1;
+  if (sweep->feet) dgi_forecast_box(list, space, sweep->feet, box);
+  if (box->end[a] - box->begin[a] == space->extent[a])
+    dgi_forecast_box(list, space, values, box);
+  else
+    dgi_forecast_cells(list, space, values, box, a,
+                       box->begin[a] / space->n + (follows ? last : sweep->first),
+                       box->end[a] / space->n + last);
+}
+
+void dgi_forecast_finish(dgi_prefetch *list, const dgobst_space *space, const dgi_finish *finish,
+                         const double *cached, const dgi_box *box) {
+  for (const dgi_op *op = finish->ops; op < finish->ops + finish->count; op++)
+    if (op->kind <= DGI_OP_TIMES_NEGATIVE && op->values != cached)
+      dgi_forecast_box(list, space, op->values, box);
+}
+
+dgi_prefetch *dgi_forecast_end(dgi_prefetch *list) {
+  /* A prefetch stalls while its page is looked up, and for long in a virtual machine whose host has
+   * small pages. Looked up together, the pages share that wait. */
+  enum { SMALL_PAGE = 4096 };
+  for (const dgi_stretch *s = list->stretches; s < list->stretches + list->count; s++)
+    for (uintptr_t at = s->begin; at < s->end; at += SMALL_PAGE - at % SMALL_PAGE)
+      dgi_prefetch_line(at);
+  list->stretches[list->count] = (dgi_stretch){(uintptr_t)list, (uintptr_t)(list + 1)};
+  list->left = list->stretches[0];
+  list->next = list->count > 0;
+  return list;
+}

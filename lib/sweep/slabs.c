@@ -1,0 +1,60 @@
+#include "sweep/forecast.h"
+#include "sweep/fusion.h"
+
+typedef struct {
+  const dgi_fusion *fusion;
+  dgi_tiling tiling;
+  int cut;
+  int64_t piece_rows; /* the nodes along the cut that the later sweeps take together */
+  double *scratch;
+  int64_t slab_size, piece_size, thread_size;
+} slab_pass;
+
+static dgi_prefetch *forecast_slab(const slab_pass *pass, int64_t number, dgi_prefetch *list) {
+  const dgobst_space *space = pass->tiling.space;
+  const dgi_fusion *fusion = pass->fusion;
+  if (!dgi_forecast_begin(list, space)) return NULL;
+  const dgi_box box = dgi_tile(&pass->tiling, number);
+  dgi_forecast_later_sweeps(list, fusion, &box);
+  dgi_forecast_source(list, fusion->sweeps, fusion->source.values, &box, box.begin[pass->cut] > 0);
+  dgi_forecast_box(list, space, fusion->out, &box);
+  return dgi_forecast_end(list);
+}
+
+static dgobst_status run_slab(int64_t number, int thread, void *argument) {
+  const slab_pass *pass = argument;
+  const dgi_fusion *fusion = pass->fusion;
+  const dgobst_space *space = pass->tiling.space;
+  const int cut = pass->cut;
+  const dgi_box box = dgi_tile(&pass->tiling, number);
+  const int64_t origin = dgi_box_origin(space, &box);
+  double *slab = pass->scratch + thread * pass->thread_size;
+  dgi_prefetch list;
+  dgi_fusion_room room = {{slab + pass->slab_size},
+                          slab + pass->slab_size + pass->piece_size,
+                          forecast_slab(pass, number + 1, &list)};
+  const dgi_target target = {slab, origin, &dgi_no_finish, .intermediate = true,
+                             .prefetch = room.prefetch};
+  bool finite =
+      dgi_kernels_of(space)->sweep(fusion->sweeps, &fusion->source, &box, &target, room.scratch);
+  for (dgi_box rows = box; rows.begin[cut] < box.end[cut]; rows.begin[cut] += pass->piece_rows) {
+    rows.end[cut] = dgi_min(rows.begin[cut] + pass->piece_rows, box.end[cut]);
+    room.between[1] = slab + (rows.begin[cut] - box.begin[cut]) * space->stride[cut];
+    finite &=
+        dgi_run_later_sweeps(fusion, &room, (dgi_source){.values = slab, .origin = origin}, &rows);
+  }
+  return dgi_check_swept(finite);
+}
+
+dgobst_status dgi_run_slabs(dgi_workspace *workspace, const dgi_fusion *fusion, int cut) {
+  const dgobst_space *space = workspace->space;
+  const int64_t pitch = space->stride[cut];
+  slab_pass pass = {fusion, dgi_tile_slabs(space, cut, cut == fusion->sweeps->axis ? space->n : 1),
+                    .cut = cut};
+  pass.piece_rows = pitch > DGI_TILE_NODES ? 1 : pass.tiling.size[cut];
+  pass.slab_size = dgi_whole_vectors(pass.tiling.nodes);
+  pass.piece_size = fusion->count > 2 ? dgi_whole_vectors(pass.piece_rows * pitch) : 0;
+  pass.thread_size = pass.slab_size + pass.piece_size + dgi_fusion_scratch(fusion);
+  return dgi_run_tasks(workspace, dgi_fusion_threads(fusion, pass.tiling.tiles), pass.thread_size,
+                       &pass.scratch, pass.tiling.tiles, run_slab, &pass);
+}
