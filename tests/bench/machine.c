@@ -22,17 +22,6 @@ static vec vec_max(vec a, vec b) { return (vec){fmax(a[0], b[0]), fmax(a[1], b[1
 
 enum { LANES = sizeof(vec) / sizeof(double) };
 
-double best_time(void (*work)(void *), void *argument, double budget) {
-  const double end = wall_seconds() + budget;
-  double best = INFINITY;
-  for (int run = 0; run < 3 || wall_seconds() < end; run++) {
-    const double start = wall_seconds();
-    work(argument);
-    best = fmin(best, wall_seconds() - start);
-  }
-  return best;
-}
-
 enum { CHAINS = 12, ROUNDS = 200000 };
 
 static void multiply_and_add(void *argument) {
@@ -46,10 +35,16 @@ static void multiply_and_add(void *argument) {
   memcpy(state, chains, sizeof chains);
 }
 
-double peak_flops(void) {
-  static vec state[CHAINS];
+static void *allocate(size_t alignment, size_t bytes) {
+  void *storage = aligned_alloc(alignment, (bytes + alignment - 1) / alignment * alignment);
+  if (!storage) die("no room for %zu bytes", bytes);
+  return storage;
+}
+
+runner peak_arithmetic(void) {
+  vec *state = allocate(sizeof *state, CHAINS * sizeof *state);
   for (int i = 0; i < CHAINS; i++) state[i] = (vec){0} + (double)i;
-  return 2. * LANES * CHAINS * ROUNDS / best_time(multiply_and_add, state, 0.2);
+  return (runner){multiply_and_add, free, state, 2. * LANES * CHAINS * ROUNDS};
 }
 
 typedef struct {
@@ -63,9 +58,8 @@ typedef struct {
 static arrays create_arrays(int64_t nodes) {
   enum { HUGE_PAGE = 2 << 20, MARGIN = 37 * LANES };
   const size_t length = (size_t)nodes / LANES * LANES + MARGIN;
-  const size_t bytes = (3 * length * sizeof(double) / HUGE_PAGE + 1) * HUGE_PAGE;
-  double *storage = aligned_alloc(HUGE_PAGE, bytes);
-  if (!storage) die("no room for %zu bytes", bytes);
+  const size_t bytes = 3 * length * sizeof(double);
+  double *storage = allocate(HUGE_PAGE, bytes);
   (void)madvise(storage, bytes, MADV_HUGEPAGE);
   for (size_t i = 0; i < 3 * length; i++) storage[i] = 1;
   arrays a = {.u = storage + length,
@@ -84,10 +78,15 @@ static void swap_fields(arrays *a) {
   a->next = former;
 }
 
-static double rate_of(void (*work)(void *), arrays a) {
-  const double rate = (double)(a.nodes * a.steps) / best_time(work, &a, 0.2);
-  free(a.g);
-  return rate;
+static void release_arrays(void *state) {
+  free(((arrays *)state)->g);
+  free(state);
+}
+
+static runner runner_on(void (*work)(void *), arrays a) {
+  arrays *state = allocate(sizeof(vec), sizeof *state);
+  *state = a;
+  return (runner){work, release_arrays, state, (double)(a.nodes * a.steps)};
 }
 
 static void stream(void *argument) {
@@ -100,7 +99,7 @@ static void stream(void *argument) {
   }
 }
 
-double streaming_rate(int64_t nodes) { return rate_of(stream, create_arrays(nodes)); }
+runner streaming(int64_t nodes) { return runner_on(stream, create_arrays(nodes)); }
 
 enum { LINE_NODES = 3 * 10240 };
 
@@ -139,12 +138,12 @@ static void plain_steps(void *argument) {
   }
 }
 
-static double line_rate(void (*work)(void *), int width) {
+static runner line_runner(void (*work)(void *), int width) {
   arrays a = create_arrays(LINE_NODES);
   a.width = width;
-  return rate_of(work, a);
+  return runner_on(work, a);
 }
 
-double bare_line_rate(int width) { return line_rate(bare_steps, width); }
+runner bare_line(int width) { return line_runner(bare_steps, width); }
 
-double plain_line_rate(int width) { return line_rate(plain_steps, width); }
+runner plain_line(int width) { return line_runner(plain_steps, width); }

@@ -8,6 +8,7 @@ machine_limits = static_library(
 bench = executable(
   'bench',
   'bench.c',
+  'race.c',
   'workload.c',
   link_with: machine_limits,
   dependencies: example_support,

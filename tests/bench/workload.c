@@ -1,8 +1,8 @@
 #include "workload.h"
 
-#include "machine.h"
 #include "support/run.h"
 #include <math.h>
+#include <stdlib.h>
 
 int64_t cells_for(double nodes, int dim, int degree) {
   return llround(pow(nodes, 1. / dim) / (degree + 1));
@@ -33,7 +33,7 @@ static int velocity_values(double t, int64_t count, const double *x, double *val
 /* With n nodes a cell, a block costs 2n operations a node. A one-sided derivative is a block, a
  * trace and a lift. A general projection has two pieces of n points, at each of which it evaluates
  * the map, the old cell and the test functions. */
-static double flops_of(const workload *work) {
+static double count_flops(const workload *work) {
   const double n = work->degree + 1;
   const int axes = work->dim - __builtin_popcount(work->still);
   if (work->method == DGOBST_RK3)
@@ -45,6 +45,8 @@ static double flops_of(const workload *work) {
 }
 
 typedef struct {
+  workload work; /* the callbacks point at it */
+  dgobst_context *context;
   dgobst_scheme *scheme;
   dgobst_field *u;
   double dt;
@@ -73,47 +75,68 @@ static dgobst_transport *create_transport(workload *work, dgobst_space *space) {
   return transport;
 }
 
-measurement measure(workload work) {
+static void set_up(stepping *run) {
   static const double lower[] = {-1, -1, -1, -1, -1, -1};
   static const double upper[] = {1, 1, 1, 1, 1, 1};
-  for (int a = 1; a < work.dim; a++)
-    if (work.cells[a] == 0) work.cells[a] = work.cells[a - 1];
-  if (work.scale == 0) work.scale = 1;
-  dgobst_context *context = NULL;
+  workload *work = &run->work;
   dgobst_mesh *mesh = NULL;
   dgobst_space *space = NULL;
   dgobst_function *g = NULL;
   dgobst_obstacle *obstacle = NULL;
-  stepping run = {0};
-  must(dgobst_context_create(&context));
-  must(dgobst_context_set_threads(context, work.threads ? work.threads : 1));
-  must(dgobst_mesh_create(context, work.dim, lower, upper, work.cells, DGOBST_ALL_AXES, &mesh));
-  must(dgobst_space_create(mesh, work.degree, &space));
-  must(dgobst_field_create(space, &run.u));
-  must(dgobst_function_create(work.dim, 1, obstacle_values, &work,
+  must(dgobst_context_create(&run->context));
+  must(dgobst_context_set_threads(run->context, work->threads ? work->threads : 1));
+  must(dgobst_mesh_create(run->context, work->dim, lower, upper, work->cells, DGOBST_ALL_AXES,
+                          &mesh));
+  must(dgobst_space_create(mesh, work->degree, &space));
+  must(dgobst_field_create(space, &run->u));
+  must(dgobst_function_create(work->dim, 1, obstacle_values, work,
                               DGOBST_STEADY | DGOBST_THREAD_SAFE, &g));
-  must(dgobst_field_interpolate(run.u, g, 0));
+  must(dgobst_field_interpolate(run->u, g, 0));
   must(dgobst_obstacle_create(space, g, NULL, &obstacle));
-  dgobst_transport *transport = create_transport(&work, space);
-  must(dgobst_scheme_create(transport, obstacle, &run.scheme));
-  must(work.method == DGOBST_RK3 ? dgobst_transport_stable_step(transport, 0, &run.dt)
-                                 : dgobst_transport_cfl_step(transport, 0, 2.3, &run.dt));
-  must(dgobst_scheme_prepare(run.scheme, 0, run.dt));
-
-  measurement result = {.nodes = dgobst_space_size(space), .flops = flops_of(&work)};
-  /* A constant velocity in 1-D takes up to 64 steps in a pass. */
-  run.steps = (int64_t)fmax(2e8 / result.flops / (double)result.nodes,
-                            work.dim == 1 && work.velocity == CONSTANT ? 64 : 1);
-  result.rate = (double)(result.nodes * run.steps) / best_time(take_steps, &run, 0.25);
-  result.fields =
-      (double)dgobst_context_memory_used(context) / (double)result.nodes / sizeof(double);
-  dgobst_scheme_release(run.scheme);
+  dgobst_transport *transport = create_transport(work, space);
+  must(dgobst_scheme_create(transport, obstacle, &run->scheme));
+  must(work->method == DGOBST_RK3 ? dgobst_transport_stable_step(transport, 0, &run->dt)
+                                  : dgobst_transport_cfl_step(transport, 0, 2.3, &run->dt));
+  must(dgobst_scheme_prepare(run->scheme, 0, run->dt));
   dgobst_transport_release(transport);
   dgobst_obstacle_release(obstacle);
   dgobst_function_release(g);
-  dgobst_field_release(run.u);
   dgobst_space_release(space);
   dgobst_mesh_release(mesh);
-  dgobst_context_release(context);
+}
+
+static void release_stepping(void *state) {
+  stepping *run = state;
+  dgobst_scheme_release(run->scheme);
+  dgobst_field_release(run->u);
+  dgobst_context_release(run->context);
+  free(run);
+}
+
+runner library(workload work) {
+  for (int a = 1; a < work.dim; a++)
+    if (work.cells[a] == 0) work.cells[a] = work.cells[a - 1];
+  if (work.scale == 0) work.scale = 1;
+  stepping *run = calloc(1, sizeof *run);
+  if (!run) die("out of memory");
+  run->work = work;
+  set_up(run);
+  runner result = {take_steps, release_stepping, run, 0};
+  const double nodes = (double)nodes_of(result);
+  /* A constant velocity in 1-D takes up to 64 steps in a pass. */
+  run->steps = (int64_t)fmax(2e8 / count_flops(&work) / nodes,
+                             work.dim == 1 && work.velocity == CONSTANT ? 64 : 1);
+  result.work = nodes * (double)run->steps;
   return result;
+}
+
+int64_t nodes_of(runner run) {
+  return dgobst_space_size(dgobst_field_space(((stepping *)run.state)->u));
+}
+
+double flops_of(runner run) { return count_flops(&((stepping *)run.state)->work); }
+
+double fields_of(runner run) {
+  return (double)dgobst_context_memory_used(((stepping *)run.state)->context) /
+         (double)nodes_of(run) / sizeof(double);
 }

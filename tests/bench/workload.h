@@ -2,6 +2,7 @@
 #ifndef BENCH_WORKLOAD_H
 #define BENCH_WORKLOAD_H
 
+#include "race.h"
 #include <dgobst/dgobst.h>
 
 typedef enum { CONSTANT, SHEAR, GENERAL } velocity_kind;
@@ -16,14 +17,14 @@ typedef struct {
   int threads;    /* 0 means 1 */
 } workload;
 
-typedef struct {
-  int64_t nodes;
-  double rate;   /* nodes advanced one step, a second */
-  double flops;  /* that the method needs for a node and a step */
-  double fields; /* the memory held, in fields */
-} measurement;
+/* Its work is nodes advanced one step. */
+runner library(workload work);
 
-measurement measure(workload work);
+/* Of such a runner: its nodes, the operations that the method needs for a node and a step, and the
+ * memory that it holds, in fields. */
+int64_t nodes_of(runner run);
+double flops_of(runner run);
+double fields_of(runner run);
 
 /* The cells along each axis that give about this many nodes. */
 int64_t cells_for(double nodes, int dim, int degree);
