@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A short run goes twice, since the runner before it has emptied the cache. */
+/* Steps follow each other in real use, so a run is timed after one of its own unless it is long. */
 static double seconds_of(const runner *one) {
-  const double long_run = 0.03;
+  const double long_run = 0.25;
   double seconds = 0;
   for (int run = 0; run < 2 && seconds < long_run; run++) {
     const double start = wall_seconds();
