@@ -19,11 +19,9 @@ static int64_t strip_cells(const dgobst_space *space) {
   return dgi_divide_up(cells, dgi_divide_up(cells, widest));
 }
 
-/* The rings of all threads stay smaller than the field that they replace. */
-static int64_t most_shares(const dgobst_space *space, int64_t band_cells) {
+static int64_t most_shares(const dgobst_space *space) {
   const dgi_axis *axis = &space->mesh->axes[0];
-  return axis->cells / axis->splits /
-         dgi_max(SHORTEST_SHARE, band_cells * (DGI_STAGES - 1) * MOST_SLOTS);
+  return axis->cells / axis->splits / SHORTEST_SHARE;
 }
 
 static int threads_wanted(const dgobst_space *space) {
@@ -38,8 +36,7 @@ bool dgi_pipeline_pays(const dgobst_space *space) {
   const int64_t band = strip_cells(space) * space->n * space->n * space->stride[1];
   /* Ranks must choose alike, whatever their threads. */
   return band <= DGI_MAX_BAND_NODES &&
-         most_shares(space, dgi_tile_bands(space).size[0] / space->n) >=
-             (mesh->distributed ? 1 : threads_wanted(space));
+         most_shares(space) >= (mesh->distributed ? 1 : threads_wanted(space));
 }
 
 typedef struct {
@@ -236,8 +233,13 @@ static dgobst_status run_share(int64_t number, int thread, void *argument) {
 dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[DGI_STAGES],
                                double *out) {
   const dgobst_space *space = workspace->space;
+  const int shares = (int)dgi_min(threads_wanted(space), most_shares(space));
+  /* The rings of all threads stay smaller than the field that they replace. */
+  const int64_t thickest_band =
+      space->mesh->axes[0].count / shares / ((int64_t)(DGI_STAGES - 1) * MOST_SLOTS);
   pipeline pipe = {.stages = stages,
-                   .tiling = dgi_tile_bands(space),
+                   .tiling = dgi_tile_bands(space, thickest_band),
+                   .shares = shares,
                    .strip_cells = strip_cells(space),
                    .input = stages->terms->source,
                    .out = out};
@@ -248,7 +250,7 @@ dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[
       if (sweep->axis < 2) (sweep->first < 0 ? pipe.behind : pipe.ahead)[sweep->axis] = 1;
   }
   pipe.band_cells = pipe.tiling.size[0] / space->n;
-  pipe.shares = (int)dgi_min(threads_wanted(space), most_shares(space, pipe.band_cells));
+
   const dgi_sweep reach = {.space = space,
                            .first = -DGI_STAGES * pipe.behind[0],
                            .span = DGI_STAGES * (pipe.behind[0] + pipe.ahead[0]) + 1};

@@ -62,9 +62,10 @@ dgi_tiling dgi_tile_strips(const dgobst_space *space, int along, int64_t columns
   return tiling;
 }
 
-dgi_tiling dgi_tile_bands(const dgobst_space *space) {
+dgi_tiling dgi_tile_bands(const dgobst_space *space, int64_t most_cells) {
   dgi_tiling tiling = {.space = space, .fastest = 1, .tiles = 1, .nodes = 1};
-  const int64_t most = dgi_max(DGI_TILE_NODES / 2 / (space->n * space->stride[0]), 1);
+  const int64_t most =
+      dgi_max(dgi_min(DGI_TILE_NODES / (space->n * space->stride[0]), most_cells), 1);
   tiling.size[0] = tiling.nodes = most * space->n;
   tiling.count[0] = tiling.tiles = dgi_divide_up(space->extent[0], tiling.size[0]);
   for (int a = space->dim - 1; a > 0; a--) {

@@ -33,8 +33,9 @@ dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit);
  * `columns` nodes. */
 dgi_tiling dgi_tile_strips(const dgobst_space *space, int along, int64_t columns, int64_t overlap);
 
-/* Boxes of whole cells, so thin along the first axis that several rows of them fit the cache. */
-dgi_tiling dgi_tile_bands(const dgobst_space *space);
+/* Boxes of whole cells, so thin along the first axis that several rows of them fit the cache, and
+ * at most `most_cells` thick. */
+dgi_tiling dgi_tile_bands(const dgobst_space *space, int64_t most_cells);
 
 /* After the last tile comes the first again. */
 dgi_box dgi_tile(const dgi_tiling *tiling, int64_t index);
