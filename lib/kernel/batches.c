@@ -97,24 +97,37 @@ static bool sweep_staged(const job *work, batch all, int64_t *cleared) {
   return finite;
 }
 
+/* Sweeps those cells of the lines that can be read in place, or else the others. */
+static bool sweep_cells(const job *work, batch lines, bool in_place, int64_t *cleared) {
+  bool finite = true;
+  for (; lines.cell < work->end; lines.cell += lines.cells) {
+    lines.cells = cells_in_place(work, &lines);
+    if (lines.cells > 0) {
+      if (in_place) finite &= run_batch(work, &lines);
+      continue;
+    }
+    const int64_t left = work->end - lines.cell;
+    lines.cells = left * work->n <= SHORT_LINE_NODES ? left : LANES;
+    if (!in_place) finite &= sweep_staged(work, lines, cleared);
+  }
+  return finite;
+}
+
 bool ISA(dgi_band_lines)(const job *work, ranges *outer) {
   band_rule rule;
   fill_rule(work->sweep, &rule);
-  const bool short_lines = (work->end - work->begin) * work->n <= SHORT_LINE_NODES;
+  const int64_t cells = work->end - work->begin;
+  /* Beyond the cache the long runs go first, and bring the ends of their lines along. */
+  const bool streams = work->finish.prefetch != NULL;
   int64_t cleared = 0;
   bool finite = true;
   do {
-    for (batch lines = {outer->start, outer->length, .cell = work->begin, .rule = &rule};
-         lines.cell < work->end; lines.cell += lines.cells) {
-      lines.cells = short_lines ? 0 : cells_in_place(work, &lines);
-      if (lines.cells > 0) {
-        finite &= run_batch(work, &lines);
-        continue;
-      }
-      const int64_t left = work->end - lines.cell;
-      lines.cells = left * work->n <= SHORT_LINE_NODES ? left : LANES;
+    const batch lines = {outer->start, outer->length, work->begin, cells, .rule = &rule};
+    if (cells * work->n <= SHORT_LINE_NODES)
       finite &= sweep_staged(work, lines, &cleared);
-    }
+    else
+      finite &= sweep_cells(work, lines, streams, &cleared) &&
+                sweep_cells(work, lines, !streams, &cleared);
   } while (next_range(outer));
   return finite;
 }

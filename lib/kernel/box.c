@@ -23,16 +23,22 @@ static bool point_at_rows(const job *work, int64_t outer, int64_t cell, int64_t 
   return means != work->staging;
 }
 
+/* Except for a stencil, a kernel walks down all its rows for each vector of columns. More rows
+ * spread a shear's set-up for those columns, but rows a multiple of a page apart evict each other.
+ */
+static int64_t cells_walked(const job *work) {
+  enum { FEW_ROWS = 24 };
+  const dgi_sweep *sweep = work->sweep;
+  if (sweep->kind == DGI_STENCIL) return work->chunk;
+  const bool many =
+      sweep->kind == DGI_SHEAR && work->space->stride[work->axis] % DGI_PAGE_NODES != 0;
+  return dgi_min(dgi_max((many ? DGI_WALKED_ROWS : FEW_ROWS) / work->n, sweep->span), work->chunk);
+}
+
 static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
-  /* Except for a stencil, a kernel walks down all its rows for each vector of columns. More rows
-   * spread its set-up for those columns; too many outrun the prefetchers. */
-  const int rows_walked =
-      work->sweep->kind == DGI_SHEAR && work->space->size <= DGI_CACHED_NODES ? 64 : 24;
   const dgi_sweep *sweep = work->sweep;
   const int64_t stride = work->space->stride[work->axis];
-  const int64_t wanted = sweep->kind == DGI_STENCIL
-                             ? work->chunk
-                             : dgi_min(dgi_max(rows_walked / work->n, sweep->span), work->chunk);
+  const int64_t wanted = cells_walked(work);
   const int64_t chunk =
       dgi_divide_up(work->end - work->begin, dgi_divide_up(work->end - work->begin, wanted));
   bool finite = true;

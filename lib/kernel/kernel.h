@@ -52,7 +52,7 @@ typedef enum {
 } dgi_sweep_kind;
 
 enum { DGI_MAX_BLOCKS = 4, DGI_MAX_LANES = 8 };
-enum { DGI_CACHED_NODES = 1 << 19 }; /* a few fields of this size fit the last-level cache */
+enum { DGI_WALKED_ROWS = 96 }; /* along its axis, enough for a kernel to spread its set-up */
 typedef double dgi_block[DGI_MAX_NODES][DGI_MAX_NODES];
 
 typedef struct dgi_sweep {
@@ -121,7 +121,7 @@ typedef struct {
   int64_t origin;
   const dgi_finish *finish;
   bool intermediate; /* another sweep takes it up, and would report a NaN in it */
-  /* Not 0 only for a STENCIL or SHEAR with no finish, along an axis but the last, on one outer
+  /* Not 0 only for a STENCIL with no finish, along an axis but the last, on one outer
    * index: the box's rows are this far apart. */
   int64_t row_stride;
   dgi_prefetch *prefetch; /* or NULL */

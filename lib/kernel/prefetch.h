@@ -5,7 +5,12 @@
 
 #include <stdint.h>
 
-enum { DGI_LINE_BYTES = 64, DGI_MOST_STRETCHES = 256 };
+enum {
+  DGI_LINE_BYTES = 64,
+  DGI_PAGE_BYTES = 4096,
+  DGI_PAGE_NODES = DGI_PAGE_BYTES / sizeof(double),
+  DGI_MOST_STRETCHES = 256
+};
 
 /* Addresses are integers here, since a prefetch may run past its array. */
 typedef struct {

@@ -8,33 +8,42 @@ typedef struct {
   mask lanes[LANES];
 } lane_groups;
 
+DGI_INLINE void fill_scales(int n, const dgi_basis *basis, dgi_block scales) {
+  for (int a = 0; a < n; a++)
+    for (int b = 0; b < n; b++) scales[a][b] = basis->tests[a] * basis->scales[b];
+}
+
 /* A new cell is the end of one old cell, then the start of the next. Gauss's rule is exact on both
  * pieces, and its points in the old cell mirror those in the new one. */
-DGI_INLINE void projected_piece(int n, const dgi_basis *basis, vec length, vec middle,
-                                vec block[N][N]) {
+DGI_INLINE void projected_piece(int n, const dgi_basis *basis, dgi_block scales, vec length,
+                                vec middle, vec block[N][N]) {
   vec at[N][N];
   for (int q = 0; q < n; q++)
     unscaled_basis(n, basis, vec_fma(length, vec_of(basis->nodes[q]), middle), at[q]);
-  for (int a = 0; a < n; a++) {
-    const vec factor = length * basis->tests[a];
-    UNROLL for (int b = 0; b < n; b++) {
+  UNROLL for (int a = 0; a < n; a++) {
+    /* By that symmetry, each sum serves two entries. */
+    UNROLL for (int b = 0; b <= a; b++) {
       vec sum = vec_of(0);
       UNROLL for (int q = 0; q < n; q++) sum =
-          vec_fma(at[q][a] * basis->weights[q], at[n - 1 - q][n - 1 - b], sum);
-      block[a][b] = sum * (factor * basis->scales[n - 1 - b]);
+          vec_fma(at[q][a] * (length * basis->weights[q]), at[n - 1 - q][b], sum);
+      block[a][n - 1 - b] = sum * scales[a][b];
+      block[b][n - 1 - a] = sum * scales[b][a];
     }
   }
 }
 
-DGI_INLINE void projected_shift(int n, const dgi_basis *basis, vec fraction, vec blocks[2][N][N]) {
+DGI_INLINE void projected_shift(int n, const dgi_basis *basis, dgi_block scales, vec fraction,
+                                vec blocks[2][N][N]) {
   for (int piece = 0; piece < 2; piece++)
-    projected_piece(n, basis, piece == 0 ? fraction : 1 - fraction,
+    projected_piece(n, basis, scales, piece == 0 ? fraction : 1 - fraction,
                     piece == 0 ? fraction - 1 : fraction, blocks[piece]);
 }
 
 void ISA(dgi_shift_blocks)(const dgi_basis *basis, double fraction, dgi_block *blocks) {
   vec lanes[2][N][N];
-  projected_shift(basis->n, basis, vec_of(fraction), lanes);
+  dgi_block scales;
+  fill_scales(basis->n, basis, scales);
+  projected_shift(basis->n, basis, scales, vec_of(fraction), lanes);
   for (int piece = 0; piece < 2; piece++)
     for (int a = 0; a < basis->n; a++)
       for (int b = 0; b < basis->n; b++) blocks[piece][a][b] = lanes[piece][a][b][0];
@@ -73,9 +82,13 @@ DGI_INLINE void load_cell(int n, const double *const *rows, int64_t column, part
 DGI_INLINE bool shear_lines(int n, finish_shape shape, const dgi_sweep *sweep,
                             const bundle *given) {
   /* A copy cannot alias the stores, so its members stay in registers. */
-  const bundle lines = *given;
-  const bool clip = sweep->clip;
+  bundle lines = *given;
+  bound_finish copy;
+  lines.finish = local_finish(shape, lines.finish, &copy);
+  const bool clip = shape == FINISH_ANY && sweep->clip;
   const dgi_basis *basis = &sweep->space->basis;
+  dgi_block scales;
+  fill_scales(n, basis, scales);
   vec poison = vec_of(0);
   for (int64_t c = 0; c < lines.columns; c += LANES) {
     const part lanes = part_of(lines.columns - c);
@@ -83,8 +96,8 @@ DGI_INLINE bool shear_lines(int n, finish_shape shape, const dgi_sweep *sweep,
     cell_rule rule;
     const vec fraction = split_shifts(n, sweep, vec_load_part(lines.velocity + c, lanes),
                                       lines.columns - c, &groups);
-    projected_shift(n, basis, fraction, rule.blocks);
-    locate_feet(n, basis, fraction, &rule);
+    projected_shift(n, basis, scales, fraction, rule.blocks);
+    if (clip) locate_feet(n, basis, fraction, &rule);
     vec old[2 * N];
     load_cell(n, lines.rows, lines.column + c, lanes, &groups, old);
     for (int64_t j = 0; j < lines.cells; j++) {
@@ -99,8 +112,9 @@ DGI_INLINE bool shear_lines(int n, finish_shape shape, const dgi_sweep *sweep,
   return poison_is_clean(poison);
 }
 
-DEFINE_KERNEL(shear_lines, ONE_SHAPE, dgi_sweep, bundle)
+DEFINE_KERNEL(shear_lines, ALL_SHAPES, dgi_sweep, bundle)
 
 bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  return run_shear_lines(sweep->space->n, FINISH_ANY, sweep, lines);
+  return run_shear_lines(sweep->space->n, sweep->clip ? FINISH_ANY : lines->finish->shape, sweep,
+                         lines);
 }

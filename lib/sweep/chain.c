@@ -31,7 +31,7 @@ static int64_t longest_stride(const dgobst_space *space, int axis) {
 static bool can_roll(int count, const dgi_sweep *sweeps) {
   const dgobst_space *space = sweeps->space;
   const int cut = sweeps->axis;
-  return count >= 2 && sweeps->kind != DGI_PROJECT && sweeps[1].axis == cut + 1 &&
+  return count >= 2 && sweeps->kind == DGI_STENCIL && sweeps[1].axis == cut + 1 &&
          cut + 2 < space->dim && runs_inside(&sweeps[1], cut) &&
          space->n * longest_stride(space, cut) > DGI_STRIP_NODES &&
          2 * (sweeps[1].span - 1) <= space->mesh->axes[cut + 1].cells;
@@ -50,6 +50,13 @@ static group rolling_group(int count, const dgi_sweep *sweeps) {
   return rolling;
 }
 
+/* A shear sets up its blocks for each slab again, which in thin ones costs more than a pass. */
+static bool too_thin(const dgi_sweep *first, int64_t slab) {
+  enum { FEWEST_CELLS = 8 };
+  return first->kind == DGI_SHEAR &&
+         slab * dgi_min(FEWEST_CELLS, first->space->mesh->axes[first->axis].cells) > DGI_TILE_NODES;
+}
+
 /* A later pass reads a field that it may overwrite. Slabs of whole lines can do so. */
 static group longest_group(int count, const dgi_sweep *sweeps, bool may_overwrite) {
   const dgobst_space *space = sweeps->space;
@@ -58,6 +65,7 @@ static group longest_group(int count, const dgi_sweep *sweeps, bool may_overwrit
   for (int cut = axis; cut >= 0; cut--) {
     const int64_t slab = longest_stride(space, cut) * (cut == axis ? space->n : 1);
     if (slab > DGI_MAX_SLAB_NODES) break;
+    if (cut == axis && too_thin(sweeps, slab)) continue;
     const int fused = count_inside(count, sweeps, 1, cut);
     const bool saves_a_field = may_overwrite && cut == axis - 1 && slab <= DGI_STRIP_NODES;
     if (fused > best.count || (fused == best.count && saves_a_field))

@@ -18,7 +18,7 @@ typedef struct {
  * earlier one, in which case `out` may be the source. */
 dgobst_status dgi_run_slabs(dgi_workspace *workspace, const dgi_fusion *fusion, int cut);
 
-/* For slabs that would overflow the cache. The first sweep is a stencil or a shear. The second runs
+/* For slabs that would overflow the cache. The first sweep is a stencil. The second runs
  * along the next axis, which is not the last, and any others along later ones. */
 dgobst_status dgi_run_rolling(dgi_workspace *workspace, const dgi_fusion *fusion);
 

@@ -24,14 +24,15 @@ dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nod
     unit[a] = swept & DGOBST_AXIS(a) ? space->n : 1;
     before[a] = least;
     /* A single sweep wants some length along its axis, to use each cell it loads twice. */
-    least *= swept == DGOBST_AXIS(a) ? dgi_min(space->extent[a], 64) : unit[a];
+    least *= swept == DGOBST_AXIS(a) ? dgi_min(space->extent[a], DGI_WALKED_ROWS) : unit[a];
   }
   for (int a = DGOBST_MAX_DIM - 1; a >= 0; a--) {
     if (a >= space->dim) continue;
     int64_t most = nodes / tiling.nodes / before[a];
     if (swept & DGOBST_AXIS(a)) tiling.fastest = a; /* the next tile reuses the cells at its edge */
-    if (a == space->dim - 1 && a > 0) most = dgi_max(most / DGI_MAX_LANES, 512);
-    cut_axis(&tiling, a, unit[a], dgi_max(most, swept == DGOBST_AXIS(a) ? 64 : 1));
+    /* Room for a line in each lane, but no piece of a line under a page. */
+    if (a == space->dim - 1 && a > 0) most = dgi_max(most / DGI_MAX_LANES, DGI_PAGE_NODES);
+    cut_axis(&tiling, a, unit[a], dgi_max(most, swept == DGOBST_AXIS(a) ? DGI_WALKED_ROWS : 1));
   }
   return tiling;
 }

@@ -5,9 +5,10 @@
 #include "kernel/kernel.h"
 
 enum {
-  DGI_TILE_NODES = 1 << 14,  /* a few arrays of this size share the second-level cache */
-  DGI_CHUNK_NODES = 1 << 15, /* of a strip, which it takes through all its sweeps at once */
-  DGI_STRIP_NODES = 1 << 16, /* of a layer that is cut into strips */
+  DGI_TILE_NODES = 1 << 14,   /* a few arrays of this size share the second-level cache */
+  DGI_CHUNK_NODES = 1 << 15,  /* of a strip, which it takes through all its sweeps at once */
+  DGI_STRIP_NODES = 1 << 16,  /* of a layer that is cut into strips */
+  DGI_CACHED_NODES = 1 << 19, /* a few fields of this size fit the last-level cache */
   /* Past these, fusing no longer saves a trip to memory. */
   DGI_MAX_BAND_NODES = 1 << 17,
   DGI_MAX_CHUNK_NODES = 1 << 18,

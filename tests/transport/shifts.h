@@ -6,7 +6,7 @@
 
 typedef struct {
   double speeds[DGOBST_MAX_DIM];
-  bool sheared; /* the speeds vary along the last axis, which stands still */
+  bool sheared; /* the speeds after the first vary along the last axis, which stands still */
   int dim;
 } shifts;
 
@@ -16,7 +16,7 @@ static inline int shifts_velocity(double t, int64_t count, const double *x, doub
   const shifts *s = user;
   for (int64_t i = 0; i < count * s->dim; i += s->dim)
     for (int a = 0; a < s->dim; a++)
-      values[i + a] = a == s->dim - 1 ? 0 : s->speeds[a] * cos(x[i + s->dim - 1] + a + 1);
+      values[i + a] = a == s->dim - 1 ? 0 : s->speeds[a] * cos(a * x[i + s->dim - 1] + a);
   return 0;
 }
 
@@ -28,6 +28,8 @@ static inline dgobst_transport *shifts_transport(const rig *r, shifts *s) {
 
 static inline void expect_fusing_to_change_nothing(layout shape, shifts all, double dt, int threads,
                                                    uint64_t *seed) {
+  /* An open side depends on whether any component varies, and the first alone does not. */
+  if (all.sheared) shape.open &= ~DGOBST_AXIS(0);
   const rig r = rig_create(shape);
   assert_ok(dgobst_context_set_threads(r.context, threads));
   dgobst_field *fused = new_field(&r);
