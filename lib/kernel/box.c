@@ -12,7 +12,7 @@ static bool point_at_rows(const job *work, int64_t outer, int64_t cell, int64_t 
     const dgi_run run = dgi_locate(work->sweep, work->source, cell);
     const int64_t count = dgi_min(run.cells, end - cell);
     const double *first = run.values + (run.offset + outer * run.outer_stride + column);
-    if (run.averaged) {
+    if (run.mean_stride) {
       dgi_values_past_end(work->sweep, &run, outer, column, columns, means);
       first = means;
       means += columns;

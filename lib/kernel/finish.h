@@ -47,7 +47,6 @@ static inline void bind_finish(const dgi_source *source, const dgi_target *targe
   const bool adds = bound->count > 0 && bound->ops[0].kind == DGI_OP_ADD;
   const bool bounds = bound->count == adds + 1 && bound->ops[adds].kind == DGI_OP_MAX;
   bound->shape = FINISH_ANY;
-
   if (bound->count == adds && target->intermediate) bound->shape = adds ? FINISH_ADD : FINISH_NONE;
   if (bounds) bound->shape = adds ? FINISH_ADD_MAX : FINISH_MAX;
 }

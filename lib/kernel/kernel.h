@@ -121,8 +121,8 @@ typedef struct {
   int64_t origin;
   const dgi_finish *finish;
   bool intermediate; /* another sweep takes it up, and would report a NaN in it */
-  /* Not 0 only for a STENCIL with no finish, along an axis but the last, on one outer
-   * index: the box's rows are this far apart. */
+  /* Not 0 only for a STENCIL with no finish, along an axis but the last, on one outer index: the
+   * box's rows are this far apart. */
   int64_t row_stride;
   dgi_prefetch *prefetch; /* or NULL */
 } dgi_target;

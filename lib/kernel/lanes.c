@@ -106,7 +106,6 @@ static bool sweep_lanes(const job *work, const lane_work *lanes) {
   later.count = 0;
   later.prefetch = work->finish.prefetch;
   const dgi_sweep *sweep = work->sweep;
-
   const int64_t old_cells = lanes->cells + sweep->span - 1;
   load_lanes(work, work->source, lanes, sweep->first, old_cells, work->old);
   if (sweep->kind == DGI_MARCH) return march_lanes(work, lanes);

@@ -120,11 +120,8 @@ DGI_INLINE bool project_lines(int n, finish_shape shape, const dgi_sweep *sweep,
                               const bundle *lines) {
   const dgi_basis *basis = &sweep->space->basis;
   dgi_block inverse_gaps;
-
-  for (int i = 0; i < n; i++) {
-
+  for (int i = 0; i < n; i++)
     for (int k = 1; k <= i; k++) inverse_gaps[k][i] = 1 / (basis->nodes[i] - basis->nodes[i - k]);
-  }
   vec poison = vec_of(0);
   for (int64_t c = 0; c < lines->columns; c += LANES) {
     const vec line_offset = lines->feet ? vec_of(0) : line_offsets(sweep, lines, c);

@@ -10,8 +10,9 @@
 typedef struct {
   const double *values;
   int64_t offset, outer_stride, row_stride, cells;
-  int64_t
-      averaged; /* if not 0, every node is instead the mean of one cell with rows this far apart */
+  /* If not 0, every node is instead the mean of the one cell there, whose rows are this far apart.
+   */
+  int64_t mean_stride;
 } dgi_run;
 
 /* The run from a cell of the mesh on. It must be this rank's or among the ghosts. */
@@ -51,8 +52,8 @@ static inline dgi_run dgi_locate(const dgi_sweep *sweep, const dgi_source *sourc
   dgi_run run = {.values = source->sides[upper], .outer_stride = space->stride[a]};
   if (!run.values) {
     run = dgi_locate_inside(space, a, source, upper ? axis->cells - 1 : 0);
-    run.averaged = sweep->averages ? run.row_stride : 0;
-    if (upper && !run.averaged) run.offset += (space->n - 1) * run.row_stride;
+    run.mean_stride = sweep->averages ? run.row_stride : 0;
+    if (upper && !run.mean_stride) run.offset += (space->n - 1) * run.row_stride;
   }
   run.row_stride = 0;
   run.cells = upper ? INT64_MAX : -cell;
@@ -65,8 +66,8 @@ static inline void dgi_values_past_end(const dgi_sweep *sweep, const dgi_run *ru
   const dgobst_space *space = sweep->space;
   const double *first = run->values + (run->offset + outer * run->outer_stride + inner);
   for (int64_t i = 0; i < count; i++) values[i] = first[i];
-  for (int b = 1; run->averaged && b < space->n; b++) {
-    const double *node = first + b * run->averaged;
+  for (int b = 1; run->mean_stride && b < space->n; b++) {
+    const double *node = first + b * run->mean_stride;
     for (int64_t i = 0; i < count; i++)
       values[i] += 0.5 * space->basis.weights[b] * (node[i] - first[i]);
   }

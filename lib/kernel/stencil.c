@@ -15,7 +15,6 @@ DGI_INLINE bool stencil_lines(int n, finish_shape shape, const dgi_sweep *sweep,
   stencil_rule(n, sweep, &rule);
   vec poison = vec_of(0);
   for (int64_t j = 0; j < lines.cells; j++) {
-
     const double *const *rows = lines.rows + j * n;
     const double *from[2] = {rows[0] + lines.column, rows[n] + lines.column};
     const int64_t spacing[2] = {n > 1 ? rows[1] - rows[0] : 0, n > 1 ? rows[n + 1] - rows[n] : 0};
