@@ -69,7 +69,7 @@ static int64_t cells_in_place(const job *work, batch *lines) {
   int64_t old = work->first_cell + lines->cell + work->sweep->first;
   if (axis->periodic && (old < 0 || old >= axis->cells)) old = dgi_modulo(old, axis->cells);
   old -= axis->first;
-  const int64_t room = axis->count - old - 2 - dgi_divide_up((int64_t)2 * LANES, work->n);
+  const int64_t room = axis->count - old - 2 - dgi_divide_up(DGI_BAND_EXCESS, work->n);
   const int64_t cells = old < 1 ? 0 : dgi_min(room, work->end - lines->cell) / LANES * LANES;
   if (cells <= LANES) return 0;
   lines->pitch = work->space->extent[work->axis];

@@ -53,6 +53,9 @@ typedef enum {
 
 enum { DGI_MAX_BLOCKS = 4, DGI_MAX_LANES = 8 };
 enum { DGI_WALKED_ROWS = 96 }; /* along its axis, enough for a kernel to spread its set-up */
+/* Along the last axis a stencil may load a cell before those that it needs, and after them a cell
+ * and this many nodes. They must be finite. */
+enum { DGI_BAND_EXCESS = 2 * DGI_MAX_LANES };
 typedef double dgi_block[DGI_MAX_NODES][DGI_MAX_NODES];
 
 typedef struct dgi_sweep {

@@ -14,7 +14,7 @@ typedef struct {
   double *out;
 } dgi_fusion;
 
-/* Slab by slab, each contiguous and cut across axis `cut`. That is the first sweep's axis, or an
+/* Slab by slab, cut across axis `cut`. That is the first sweep's axis, or an
  * earlier one, in which case `out` may be the source. */
 dgobst_status dgi_run_slabs(dgi_workspace *workspace, const dgi_fusion *fusion, int cut);
 

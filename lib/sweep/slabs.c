@@ -10,13 +10,30 @@ typedef struct {
   int64_t slab_size, piece_size, thread_size;
 } slab_pass;
 
+/* Where the first sweep works for a tile. If that has only a part of its lines, so has the slab:
+ * the cells that the second sweep reads, and those that its band multiplies by zero. */
+static int boxes_to_fill(const slab_pass *pass, const dgi_box *tile, dgi_box boxes[2]) {
+  const dgobst_space *space = pass->tiling.space;
+  const dgi_sweep *second = &pass->fusion->sweeps[1];
+  const int a = space->dim - 1;
+  boxes[0] = *tile;
+  if (pass->tiling.count[a] == 1) return 1;
+  const int64_t begin = tile->begin[a] / space->n + second->first;
+  const int64_t end = tile->end[a] / space->n + second->first + second->span - 1;
+  return dgi_move_box(space, tile, a, begin - 1, end + 1 + dgi_divide_up(DGI_BAND_EXCESS, space->n),
+                      boxes);
+}
+
 static dgi_prefetch *forecast_slab(const slab_pass *pass, int64_t number, dgi_prefetch *list) {
   const dgobst_space *space = pass->tiling.space;
   const dgi_fusion *fusion = pass->fusion;
   if (!dgi_forecast_begin(list, space)) return NULL;
   const dgi_box box = dgi_tile(&pass->tiling, number);
   dgi_forecast_later_sweeps(list, fusion, &box);
-  dgi_forecast_source(list, fusion->sweeps, fusion->source.values, &box, box.begin[pass->cut] > 0);
+  dgi_box filled[2];
+  for (int i = 0, count = boxes_to_fill(pass, &box, filled); i < count; i++)
+    dgi_forecast_source(list, fusion->sweeps, fusion->source.values, &filled[i],
+                        box.begin[pass->cut] > 0);
   dgi_forecast_box(list, space, fusion->out, &box);
   return dgi_forecast_end(list);
 }
@@ -27,7 +44,7 @@ static dgobst_status run_slab(int64_t number, int thread, void *argument) {
   const dgobst_space *space = pass->tiling.space;
   const int cut = pass->cut;
   const dgi_box box = dgi_tile(&pass->tiling, number);
-  const int64_t origin = dgi_box_origin(space, &box);
+  const int64_t origin = dgi_box_origin(space, &box) - box.begin[space->dim - 1];
   double *slab = pass->scratch + thread * pass->thread_size;
   dgi_prefetch list;
   dgi_fusion_room room = {{slab + pass->slab_size},
@@ -35,8 +52,11 @@ static dgobst_status run_slab(int64_t number, int thread, void *argument) {
                           forecast_slab(pass, number + 1, &list)};
   const dgi_target target = {slab, origin, &dgi_no_finish, .intermediate = true,
                              .prefetch = room.prefetch};
-  bool finite =
-      dgi_kernels_of(space)->sweep(fusion->sweeps, &fusion->source, &box, &target, room.scratch);
+  bool finite = true;
+  dgi_box filled[2];
+  for (int i = 0, count = boxes_to_fill(pass, &box, filled); i < count; i++)
+    finite &= dgi_kernels_of(space)->sweep(fusion->sweeps, &fusion->source, &filled[i], &target,
+                                           room.scratch);
   for (dgi_box rows = box; rows.begin[cut] < box.end[cut]; rows.begin[cut] += pass->piece_rows) {
     rows.end[cut] = dgi_min(rows.begin[cut] + pass->piece_rows, box.end[cut]);
     room.between[1] = slab + (rows.begin[cut] - box.begin[cut]) * space->stride[cut];
@@ -49,10 +69,14 @@ static dgobst_status run_slab(int64_t number, int thread, void *argument) {
 dgobst_status dgi_run_slabs(dgi_workspace *workspace, const dgi_fusion *fusion, int cut) {
   const dgobst_space *space = workspace->space;
   const int64_t pitch = space->stride[cut];
-  slab_pass pass = {fusion, dgi_tile_slabs(space, cut, cut == fusion->sweeps->axis ? space->n : 1),
-                    .cut = cut};
-  pass.piece_rows = pitch > DGI_TILE_NODES ? 1 : pass.tiling.size[cut];
-  pass.slab_size = dgi_whole_vectors(pass.tiling.nodes);
+  const int64_t unit = cut == fusion->sweeps->axis ? space->n : 1;
+  /* A plane of two sweeps may have its lines cut too, to keep its rows in the cache. */
+  const bool plane = fusion->count == 2 && cut == fusion->sweeps->axis && cut + 2 == space->dim &&
+                     fusion->sweeps[1].kind == DGI_STENCIL;
+  slab_pass pass = {
+      fusion, dgi_tile_slabs(space, cut, unit, plane ? DGI_CHUNK_NODES / unit : pitch), .cut = cut};
+  pass.piece_rows = pitch > DGI_TILE_NODES && fusion->count > 2 ? 1 : pass.tiling.size[cut];
+  pass.slab_size = dgi_whole_vectors(pass.tiling.size[cut] * pitch);
   pass.piece_size = fusion->count > 2 ? dgi_whole_vectors(pass.piece_rows * pitch) : 0;
   pass.thread_size = pass.slab_size + pass.piece_size + dgi_fusion_scratch(fusion);
   return dgi_run_tasks(workspace, dgi_fusion_threads(fusion, pass.tiling.tiles), pass.thread_size,

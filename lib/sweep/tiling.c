@@ -37,13 +37,15 @@ dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nod
   return tiling;
 }
 
-dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit) {
+dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit, int64_t longest_line) {
   dgi_tiling tiling = {.space = space, .fastest = cut, .tiles = 1, .nodes = 1};
   for (int a = 0; a < space->dim; a++) {
     if (a == cut)
       cut_axis(&tiling, a, unit, DGI_TILE_NODES / space->stride[a]);
+    else if (a < cut)
+      cut_axis(&tiling, a, 1, 1);
     else
-      cut_axis(&tiling, a, 1, a < cut ? 1 : space->extent[a]);
+      cut_axis(&tiling, a, space->n, a + 1 < space->dim ? space->extent[a] : longest_line);
   }
   return tiling;
 }

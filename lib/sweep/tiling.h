@@ -25,9 +25,9 @@ typedef struct {
 /* Boxes of about `nodes` nodes, made of whole cells along the set of axes `swept`. */
 dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nodes);
 
-/* Contiguous slabs: one node thick before axis `cut`, whole after it, and along it a multiple of
- * `unit` nodes. */
-dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit);
+/* Slabs: one node thick before axis `cut`, and along it a multiple of `unit` nodes. They are whole
+ * after it, and so contiguous, unless the last axis has more than `longest_line` nodes. */
+dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit, int64_t longest_line);
 
 /* Strips along an axis, each of which repeats `overlap` cells of its neighbour. They are one cell
  * thick on the axis before and one node on earlier ones. Their rows are contiguous, and of at most

@@ -117,6 +117,9 @@ static void large_blocks_match(void **state) {
                                .periodic = 5, .method = method, .dt = 0.3, .lower = true},
                     &seed);
   }
+  /* Layers that roll, where only the first axis is split. */
+  check_every_split(&(problem){take_steps, .dim = 3, .degree = 1, .cells = {2, 129, 65},
+                               .periodic = 3, .dt = 0.3, .lower = true});
 }
 
 static bool chance(uint64_t *seed, double probability) {

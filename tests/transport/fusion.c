@@ -34,13 +34,15 @@ static void fused_stages_equal_separate_ones(void **state) {
   }
 }
 
-/* Layers this large are walked in strips and chunks. */
+/* Layers this large are walked in strips and chunks, and lines this long are cut. */
 static void fused_shifts_equal_separate_ones(void **state) {
   (void)state;
   static const layout shapes[] = {{3, 1, .cells = {2, 131, 130}},
                                   {3, 2, {2, 301, 9}, .open = 3},
                                   {4, 1, {1, 25, 15, 14}, .open = 8, .graded = 4},
-                                  {3, 1, {1, 3, 8301}, .open = 2}};
+                                  {3, 1, {1, 3, 8301}, .open = 2},
+                                  {2, 2, .cells = {2, 4001}},
+                                  {2, 4, {1, 1401}, .open = 2}};
   uint64_t seed = 14;
   for (int i = 0; i < 4 * COUNT(shapes); i++) {
     const shifts all = {{0.7, i % 2 ? 1 : -1, 0.3, -0.4}, .sheared = i % 4 == 1};

@@ -48,8 +48,8 @@ static void large_fields_match_the_exact_solution(void **state) {
 
 /* Up to a million nodes, most of them in few layers, so that every way of fusing turns up. */
 static layout random_large_layout(uint64_t *seed) {
-  layout shape = {.dim = 3 + random_below(seed, 3)};
-  shape.degree = random_below(seed, shape.dim == 3 ? 6 : 3);
+  layout shape = {.dim = 2 + random_below(seed, 4)};
+  shape.degree = random_below(seed, shape.dim <= 3 ? 6 : 3);
   shape.cells[0] = 1 + random_below(seed, 3);
   double room =
       random_between(seed, 2e5, 1.3e6) / pow(shape.degree + 1, shape.dim) / (double)shape.cells[0];
