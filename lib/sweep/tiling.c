@@ -2,17 +2,20 @@
 
 #include "sweep/halo.h"
 
-/* Gives an axis equal tiles of at most `most` nodes, but at least one unit. Multiples of the vector
- * width are preferred, since they leave no lane idle. */
-static void cut_axis(dgi_tiling *tiling, int a, int64_t unit, int64_t most) {
+/* Gives an axis equal tiles of at most `most` nodes, but at least one unit. */
+static void cut_evenly(dgi_tiling *tiling, int a, int64_t unit, int64_t most) {
   const int64_t extent = tiling->space->extent[a];
-  if (most >= unit * DGI_MAX_LANES) unit *= DGI_MAX_LANES;
   const int64_t units = dgi_divide_up(extent, unit);
   const int64_t pieces = most >= extent ? 1 : dgi_divide_up(units, dgi_max(most / unit, 1));
   tiling->size[a] = dgi_min(dgi_divide_up(units, pieces) * unit, extent);
   tiling->count[a] = dgi_divide_up(extent, tiling->size[a]);
   tiling->tiles *= tiling->count[a];
   tiling->nodes *= tiling->size[a];
+}
+
+/* Prefers multiples of the vector width, since they leave no lane idle. */
+static void cut_axis(dgi_tiling *tiling, int a, int64_t unit, int64_t most) {
+  cut_evenly(tiling, a, most >= unit * DGI_MAX_LANES ? unit * DGI_MAX_LANES : unit, most);
 }
 
 dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nodes) {
@@ -59,8 +62,8 @@ dgi_tiling dgi_tile_strips(const dgobst_space *space, int along, int64_t columns
     cut_axis(&tiling, a, 1, tiling.tiles > 1 ? 1 : columns / tiling.nodes);
   cut_axis(&tiling, along - 1, n, n);
   const int64_t cached = DGI_STRIP_NODES / tiling.nodes;
-  cut_axis(&tiling, along, n,
-           cached >= SHORTEST_CACHED * overlap * n ? cached : UNCACHED * overlap * n);
+  cut_evenly(&tiling, along, n,
+             cached >= SHORTEST_CACHED * overlap * n ? cached : UNCACHED * overlap * n);
   for (int a = 0; a < along - 1; a++) cut_axis(&tiling, a, 1, 1);
   return tiling;
 }
