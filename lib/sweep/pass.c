@@ -131,9 +131,12 @@ dgobst_status dgi_run_terms(dgi_workspace *workspace, int count, dgi_term *terms
     if (across) DGI_TRY(dgi_fetch_halo(across, halo++, &term->across));
   }
   const int threads = dgi_threads_for(space->mesh->context, space->size * cost);
-  /* A march does its own blocking, and wants its line as long as it can get. */
-  const int64_t nodes =
-      marches ? space->size / threads + (int64_t)space->n * DGI_MAX_LANES : DGI_TILE_NODES;
+  /* Beyond the cache, terms fetch the cells beside each tile again, so tiles are larger unless many
+   * terms pass over them. A march does its own blocking, and wants its line as long as it can get.
+   */
+  const bool few_terms = count > 1 && count < space->dim;
+  int64_t nodes = few_terms && space->size > DGI_CACHED_NODES ? DGI_STRIP_NODES : DGI_TILE_NODES;
+  if (marches) nodes = space->size / threads + (int64_t)space->n * DGI_MAX_LANES;
   term_pass pass = {
       dgi_tile_boxes(space, swept, nodes), count, terms, out, NULL, dgi_scratch_doubles(rows)};
   return dgi_run_tasks(workspace, (int)dgi_min(threads, pass.tiling.tiles), pass.thread_size,
