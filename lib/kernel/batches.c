@@ -2,8 +2,10 @@
  * and from a copy near their ends. */
 #include "kernel/band.h"
 
-/* Lines up to the first size are copied whole, and the second is copied at a time. */
-enum { SHORT_LINE_NODES = 20 * LANES, STAGED_NODES = 2048 };
+enum {
+  SHORT_LINE_NODES = 20 * LANES, /* up to this, a line is copied whole */
+  STAGED_NODES = 2048            /* copied at a time */
+};
 
 static void fill_rule(const dgi_sweep *sweep, band_rule *rule) {
   const int n = sweep->space->n;
