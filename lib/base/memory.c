@@ -6,7 +6,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 };
 
 /* Stands in the cache line before each block. */
 typedef struct {
@@ -27,9 +27,10 @@ static bool charge(dgobst_context *context, int64_t bytes) {
 /* Sweeps stride across many small pages at once, which the TLB cannot cover. */
 static void advise_huge_pages(char *start, int64_t bytes) {
 #ifdef MADV_HUGEPAGE
-  const size_t skip = (PAGE - (uintptr_t)start % PAGE) % PAGE;
+  const size_t skip = (DGI_PAGE_BYTES - (uintptr_t)start % DGI_PAGE_BYTES) % DGI_PAGE_BYTES;
   if (bytes >= (int64_t)2 * HUGE_PAGE)
-    (void)madvise(start + skip, ((size_t)bytes - skip) / PAGE * PAGE, MADV_HUGEPAGE);
+    (void)madvise(start + skip, ((size_t)bytes - skip) / DGI_PAGE_BYTES * DGI_PAGE_BYTES,
+                  MADV_HUGEPAGE);
 #else
   (void)start, (void)bytes;
 #endif
@@ -41,17 +42,17 @@ void *dgi_allocate(dgobst_context *context, int64_t count, size_t size) {
     dgi_set_message("%lld items of %zu bytes do not fit the address space", (long long)count, size);
     return NULL;
   }
-  bytes += CACHE_LINE;
+  bytes += DGI_LINE_BYTES;
   if (!charge(context, bytes)) return NULL;
   void *start = NULL;
-  if (posix_memalign(&start, CACHE_LINE, (size_t)bytes) != 0) {
+  if (posix_memalign(&start, DGI_LINE_BYTES, (size_t)bytes) != 0) {
     if (context) context->memory_used -= bytes;
     dgi_set_message("the system could not allocate %lld bytes", (long long)bytes);
     return NULL;
   }
   advise_huge_pages(start, bytes);
   *(block_header *)start = (block_header){context, bytes};
-  return (char *)start + CACHE_LINE;
+  return (char *)start + DGI_LINE_BYTES;
 }
 
 void *dgi_allocate_zeroed(dgobst_context *context, int64_t count, size_t size) {
@@ -62,7 +63,7 @@ void *dgi_allocate_zeroed(dgobst_context *context, int64_t count, size_t size) {
 
 void dgi_free(void *block) {
   if (!block) return;
-  block_header *header = (void *)((char *)block - CACHE_LINE);
+  block_header *header = (void *)((char *)block - DGI_LINE_BYTES);
   if (header->context) header->context->memory_used -= header->bytes;
   free(header);
 }

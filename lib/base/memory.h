@@ -5,6 +5,13 @@
 #include <dgobst/context.h>
 #include <stddef.h>
 
+/* Of a cache line, and of a small page. */
+enum {
+  DGI_LINE_BYTES = 64,
+  DGI_PAGE_BYTES = 4096,
+  DGI_PAGE_NODES = DGI_PAGE_BYTES / sizeof(double)
+};
+
 /* The user half of a 48-bit address space. */
 #define DGI_MAX_BYTES (SIZE_MAX > UINT32_MAX ? INT64_C(1) << 47 : INT64_C(1) << 31)
 

@@ -58,7 +58,7 @@ DGI_INLINE void load_two_cells(int n, const double *const from[2], const int64_t
 }
 
 /* A kernel that walks down many rows outruns the processor's own prefetching, so it asks for the
- * columns that it takes a little later.  */
+ * columns that it takes a little later. */
 DGI_INLINE void prefetch_columns(const double *p) {
   enum { BYTES_AHEAD = 192 };
   dgi_prefetch_line((uintptr_t)p + BYTES_AHEAD);

@@ -3,14 +3,10 @@
 #ifndef DGI_PREFETCH_H
 #define DGI_PREFETCH_H
 
+#include "base/memory.h"
 #include <stdint.h>
 
-enum {
-  DGI_LINE_BYTES = 64,
-  DGI_PAGE_BYTES = 4096,
-  DGI_PAGE_NODES = DGI_PAGE_BYTES / sizeof(double),
-  DGI_MOST_STRETCHES = 256
-};
+enum { DGI_MOST_STRETCHES = 256 };
 
 /* Addresses are integers here, since a prefetch may run past its array. */
 typedef struct {

@@ -53,7 +53,6 @@ void dgi_forecast_finish(dgi_prefetch *list, const dgobst_space *space, const dg
 dgi_prefetch *dgi_forecast_end(dgi_prefetch *list) {
   /* A prefetch stalls while its page is looked up, and for long in a virtual machine whose host has
    * small pages. Looked up together, the pages share that wait. */
-
   for (const dgi_stretch *s = list->stretches; s < list->stretches + list->count; s++)
     for (uintptr_t at = s->begin; at < s->end; at += DGI_PAGE_BYTES - at % DGI_PAGE_BYTES)
       dgi_prefetch_line(at);

@@ -78,7 +78,6 @@ typedef struct {
   const dgi_stage *stage;
   dgi_source within, between;
   dgi_target target;
-
   const double *start, *own_start; /* the step's input, and where it is for this band */
   int64_t borrowed;
   double *scratch;
@@ -200,8 +199,9 @@ static dgi_prefetch *forecast_front(const pipeline *pipe, const share *own, int6
     dgi_forecast_cells(list, space, in, &box, 1, own->strip - extra * pipe->behind[1],
                        box.end[1] / space->n + extra * pipe->ahead[1]);
   }
-  for (int i = 0; i < terms && box_of_band(pipe, own, front + 1, &box); i++)
-    dgi_forecast_finish(list, space, &pipe->stages->terms[i].finish, in, &box);
+  if (box_of_band(pipe, own, front + 1, &box))
+    for (int i = 0; i < terms; i++)
+      dgi_forecast_finish(list, space, &pipe->stages->terms[i].finish, in, &box);
   if (box_of_band(pipe, own, finished + 1, &box)) dgi_forecast_box(list, space, pipe->out, &box);
   return dgi_forecast_end(list);
 }
@@ -250,7 +250,6 @@ dgobst_status dgi_run_pipeline(dgi_workspace *workspace, const dgi_stage stages[
       if (sweep->axis < 2) (sweep->first < 0 ? pipe.behind : pipe.ahead)[sweep->axis] = 1;
   }
   pipe.band_cells = pipe.tiling.size[0] / space->n;
-
   const dgi_sweep reach = {.space = space,
                            .first = -DGI_STAGES * pipe.behind[0],
                            .span = DGI_STAGES * (pipe.behind[0] + pipe.ahead[0]) + 1};

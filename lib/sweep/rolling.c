@@ -108,7 +108,6 @@ static dgi_prefetch *forecast_chunk(const rolling_pass *pass, const dgi_box *til
                    next.end[a] / space->n + pass->last, read);
   for (int i = 0; i < count; i++)
     dgi_forecast_source(list, fusion->sweeps, fusion->source.values, &read[i], follows);
-
   return dgi_forecast_end(list);
 }
 
