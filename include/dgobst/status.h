@@ -20,7 +20,7 @@
 #include <stdint.h>
 
 #define DGOBST_VERSION_MAJOR 1 /**< Changes only with the soname. */
-#define DGOBST_VERSION_MINOR 0 /**< Grows when symbols are added. */
+#define DGOBST_VERSION_MINOR 1 /**< Grows when symbols are added. */
 #define DGOBST_VERSION_PATCH 0 /**< Grows with fixes. */
 
 /** Marks an exported symbol. */
