@@ -1,6 +1,7 @@
 core_sources += files(
   'basis.c',
   'bernstein.c',
+  'contour.c',
   'evaluate.c',
   'field.c',
   'limit.c',
@@ -11,4 +12,5 @@ core_sources += files(
   'tile.c',
   'transfer.c',
   'view.c',
+  'volume.c',
 )

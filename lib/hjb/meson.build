@@ -1,7 +1,6 @@
 core_sources += files(
   'arrival.c',
   'compose.c',
-  'contour.c',
   'controls.c',
   'initial.c',
   'policy.c',
@@ -11,5 +10,4 @@ core_sources += files(
   'solve.c',
   'terms.c',
   'trajectory.c',
-  'volume.c',
 )
