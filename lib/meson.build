@@ -1,17 +1,5 @@
 core_include = include_directories('.')
 core_args = ['-D_DEFAULT_SOURCE']
-if get_option('b_sanitize') != 'none' or get_option('b_coverage')
-  core_args += '-DDGI_COMPACT_KERNELS'
-endif
-
-instruction_sets = {'portable': []}
-if host_machine.cpu_family() == 'x86_64'
-  core_args += '-DDGI_X86_KERNELS'
-  instruction_sets += {
-    'avx2': ['-mavx2', '-mfma'],
-    'avx512': ['-mavx512f', '-mavx512dq', '-mfma'],
-  }
-endif
 
 # Each layer includes only those before it.
 core_sources = []
@@ -25,6 +13,8 @@ subdir('sweep')
 subdir('transport')
 subdir('obstacle')
 subdir('scheme')
+subdir('front')
+subdir('split')
 subdir('hjb')
 
 # Meson has no per-file flags, so each instruction set is a library of the same sources.
@@ -33,7 +23,7 @@ foreach name, flags : instruction_sets
   kernel_objects += static_library(
     'kernel_' + name,
     kernel_sources,
-    c_args: core_args + flags + ['-ffp-contract=off', '-DDGI_ISA=' + name],
+    c_args: core_args + kernel_args + flags + ['-DDGI_ISA=' + name],
     include_directories: [public_include, core_include],
     gnu_symbol_visibility: 'hidden',
     pic: true,

@@ -1,11 +1,7 @@
 unit_tests += [
   'hjb/accuracy_slow',
-  'hjb/controls',
-  'hjb/fronts',
   'hjb/levelset',
   'hjb/options',
-  'hjb/paths',
-  'hjb/paths_slow',
   'hjb/solver',
 ]
 

@@ -1,0 +1,1 @@
+# Fronts: arrival times in one pass, and steps that search for each foot.

@@ -1,0 +1,1 @@
+# Dynamic programming by splitting the inputs.

@@ -1,0 +1,1 @@
+# Error estimates, and solving to an accuracy.

@@ -1,0 +1,1 @@
+unit_tests += ['paths/controls', 'paths/paths', 'paths/paths_slow']
