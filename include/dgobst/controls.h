@@ -38,7 +38,8 @@ DGOBST_API dgobst_status dgobst_controls_create_box(int dim, const double *lower
  * @p shells equally spaced spheres, the last of the full @p radius. Directions come in opposite
  * pairs, so their number must be even: 2 in one dimension, else at least 2 * dim. They are at equal
  * angles in two dimensions, on a Fibonacci spiral in three, and above that the axes followed by a
- * low-discrepancy sequence. One shell suffices unless a running cost depends on the control. */
+ * low-discrepancy sequence. One shell suffices unless a running cost depends on the control.
+ * With a radius of 0 all the points are the centre. */
 DGOBST_API dgobst_status dgobst_controls_create_ball(int dim, const double *center, double radius,
                                                      int64_t directions, int64_t shells,
                                                      dgobst_controls **controls);

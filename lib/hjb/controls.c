@@ -79,6 +79,8 @@ dgobst_status dgobst_controls_create_box(int dim, const double *lower, const dou
   }
   dgobst_controls *set = allocate(dim, count);
   if (!set) return DGOBST_ERROR_MEMORY;
+  set->kind = DGI_BOX;
+  memcpy(set->samples, samples, (size_t)dim * sizeof *samples);
   for (int64_t i = 0; i < count; i++) {
     int64_t rest = i;
     for (int c = dim - 1; c >= 0; rest /= samples[c--]) {
@@ -132,7 +134,7 @@ dgobst_status dgobst_controls_create_ball(int dim, const double *center, double 
   DGI_TRY(dgi_check_range("dim", dim, 1, DGOBST_MAX_CONTROL_DIM));
   if (!center) center = origin;
   DGI_TRY(dgi_check_all_finite("center", dim, center));
-  DGI_TRY(dgi_check_positive("radius", radius));
+  DGI_TRY(dgi_check_not_negative("radius", radius));
   DGI_TRY(check_size(1 + (double)directions * fmax((double)shells, 1)));
   DGI_TRY(dgi_check_range("directions", directions, (int64_t)2 * dim,
                           dim == 1 ? 2 : DGOBST_MAX_CONTROLS));
@@ -144,6 +146,7 @@ dgobst_status dgobst_controls_create_ball(int dim, const double *center, double 
   dgobst_controls *set = allocate(dim, 1 + directions * shells);
   if (!set) return DGOBST_ERROR_MEMORY;
 
+  set->kind = DGI_BALL;
   memcpy(set->values, center, (size_t)dim * sizeof *center);
   const int64_t half = directions / 2;
   for (int64_t i = 0; i < half; i++) {

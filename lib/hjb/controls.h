@@ -8,7 +8,9 @@
 
 struct dgobst_controls {
   dgi_references references;
+  enum { DGI_LIST, DGI_BOX, DGI_BALL } kind;
   int dim;
+  int64_t samples[DGOBST_MAX_CONTROL_DIM]; /* of a box, for each component */
   int64_t count;
   int64_t central; /* the control nearest the mean of all */
   double values[];

@@ -1,3 +1,5 @@
+#include "hjb/trajectory.h"
+
 #include "base/arithmetic.h"
 #include "base/error.h"
 #include "base/memory.h"
@@ -6,16 +8,7 @@
 #include "mesh/collective.h"
 #include <string.h>
 
-enum { MOST_STEPS = 1000000, CHOICES_PER_SOLVE_STEP = 4 };
-
-struct dgobst_trajectory {
-  dgi_references references;
-  dgobst_outcome outcome;
-  int64_t count;
-  int dim, input_dims[2];
-  double *states, *inputs[2]; /* these follow the times in the same block */
-  double times[];
-};
+enum { CHOICES_PER_SOLVE_STEP = 4 };
 
 /* Equal steps, which take the time left from `duration` to 0. */
 typedef struct {
@@ -29,9 +22,9 @@ static dgobst_status plan(const dgobst_hjb *problem, double t, double dt, schedu
   clock->start_time = t;
   clock->duration =
       dgi_policy_is_fastest(problem) ? problem->horizon : dgi_hjb_other_clock(problem, t);
-  if (clock->duration / dt > MOST_STEPS)
+  if (clock->duration / dt > DGI_MOST_PATH_STEPS)
     return DGI_FAIL(DGOBST_ERROR_LIMIT, "dt is %g; over a time of %g it must be at least %g", dt,
-                    clock->duration, clock->duration / MOST_STEPS);
+                    clock->duration, clock->duration / DGI_MOST_PATH_STEPS);
   return dgobst_step_count(clock->duration, dt, &clock->steps);
 }
 
@@ -40,21 +33,39 @@ static double time_left(const schedule *clock, int64_t step) {
   return clock->duration * ((double)(clock->steps - step) / (double)clock->steps);
 }
 
-static dgobst_status allocate_path(const dgobst_hjb *problem, int64_t points,
-                                   dgobst_trajectory **path) {
+dgobst_status dgi_trajectory_allocate(const dgobst_hjb *problem, int64_t capacity,
+                                      dgobst_trajectory **path) {
   const int dim = problem->space->dim;
   const int control_dim = dgobst_controls_dim(problem->controls);
   const int64_t columns = 1 + dim + control_dim + dgobst_controls_dim(problem->disturbances);
   dgobst_trajectory *created =
-      dgi_allocate_zeroed(NULL, 1, sizeof *created + (size_t)(points * columns) * sizeof(double));
+      dgi_allocate_zeroed(NULL, 1, sizeof *created + (size_t)(capacity * columns) * sizeof(double));
   if (!created) return DGOBST_ERROR_MEMORY;
-  created->states = created->times + points;
+  created->states = created->times + capacity;
+  created->capacity = capacity;
   created->dim = dim;
   created->input_dims[DGOBST_CONTROL] = control_dim;
   created->input_dims[DGOBST_DISTURBANCE] = dgobst_controls_dim(problem->disturbances);
-  created->inputs[DGOBST_CONTROL] = created->states + points * dim;
-  created->inputs[DGOBST_DISTURBANCE] = created->states + points * (dim + control_dim);
+  created->inputs[DGOBST_CONTROL] = created->states + capacity * dim;
+  created->inputs[DGOBST_DISTURBANCE] = created->states + capacity * (dim + control_dim);
   *path = created;
+  return DGOBST_OK;
+}
+
+dgobst_status dgi_trajectory_reserve(const dgobst_hjb *problem, dgobst_trajectory **path) {
+  dgobst_trajectory *full = *path;
+  if (full->count < full->capacity) return DGOBST_OK;
+  dgobst_trajectory *larger = NULL;
+  DGI_TRY(dgi_trajectory_allocate(problem, 2 * full->capacity + 1, &larger));
+  const size_t column = (size_t)full->count * sizeof(double);
+  larger->outcome = full->outcome;
+  larger->count = full->count;
+  memcpy(larger->times, full->times, column);
+  memcpy(larger->states, full->states, column * (size_t)full->dim);
+  for (int player = 0; player < 2; player++)
+    memcpy(larger->inputs[player], full->inputs[player], column * (size_t)full->input_dims[player]);
+  dgi_free(full);
+  *path = larger;
   return DGOBST_OK;
 }
 
@@ -109,7 +120,7 @@ static void reverse_rows(int64_t rows, int columns, double *table) {
     }
 }
 
-static void reverse(dgobst_trajectory *path) {
+void dgi_trajectory_reverse(dgobst_trajectory *path) {
   reverse_rows(path->count, 1, path->times);
   reverse_rows(path->count, path->dim, path->states);
   for (int player = 0; player < 2; player++)
@@ -126,7 +137,7 @@ dgobst_status dgobst_trajectory_create(const dgobst_solution *solution, double t
   dgobst_status status = DGI_CHECK_POINTER(trajectory);
   if (status == DGOBST_OK) status = dgi_policy_init(&policy, solution, t, x, true);
   if (status == DGOBST_OK) status = plan(problem, t, dt, &clock);
-  if (status == DGOBST_OK) status = allocate_path(problem, clock.steps + 1, &path);
+  if (status == DGOBST_OK) status = dgi_trajectory_allocate(problem, clock.steps + 1, &path);
   status = dgi_agree(problem->space->mesh, status);
   if (status == DGOBST_OK) status = trace(&policy, &clock, x, path);
   dgi_policy_free(&policy);
@@ -134,7 +145,7 @@ dgobst_status dgobst_trajectory_create(const dgobst_solution *solution, double t
     dgi_free(path);
     return status;
   }
-  if (problem->direction == DGOBST_FORWARD) reverse(path);
+  if (problem->direction == DGOBST_FORWARD) dgi_trajectory_reverse(path);
   *trajectory = path;
   return DGOBST_OK;
 }

@@ -67,6 +67,15 @@ static void directions_cover_the_sphere(void **state) {
   }
 }
 
+static void a_ball_of_radius_0_is_its_centre(void **state) {
+  (void)state;
+  const double centre[] = {1, -2};
+  dgobst_controls *set = NULL;
+  assert_ok(dgobst_controls_create_ball(2, centre, 0, 8, 1, &set));
+  assert_int_equal(dgobst_controls_count(keep_controls(set)), 9);
+  for (int i = 0; i < 2 * 9; i++) assert_near(dgobst_controls_values(set)[i], centre[i % 2], 0);
+}
+
 static void bad_sets_are_refused(void **state) {
   (void)state;
   const double zero[] = {0, 0};
@@ -87,7 +96,7 @@ static void bad_sets_are_refused(void **state) {
                 DGOBST_ERROR_ARGUMENT, "samples is 0");
   assert_status(dgobst_controls_create_box(2, zero, one, (int64_t[]){2000, 2000}, &set),
                 DGOBST_ERROR_LIMIT, "4000000");
-  assert_status(dgobst_controls_create_ball(2, NULL, 0, 8, 1, &set), DGOBST_ERROR_ARGUMENT,
+  assert_status(dgobst_controls_create_ball(2, NULL, -1, 8, 1, &set), DGOBST_ERROR_ARGUMENT,
                 "radius");
   assert_status(dgobst_controls_create_ball(2, NULL, 1, 7, 1, &set), DGOBST_ERROR_ARGUMENT, "even");
   assert_status(dgobst_controls_create_ball(3, NULL, 1, 4, 1, &set), DGOBST_ERROR_ARGUMENT,
@@ -104,9 +113,11 @@ static void bad_sets_are_refused(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      hjb_test(list_is_copied), hjb_test(box_has_its_ends_and_midpoints),
-      hjb_test(ball_has_its_centre_and_shells), hjb_test(directions_cover_the_sphere),
-      hjb_test(bad_sets_are_refused)};
+  const struct CMUnitTest tests[] = {hjb_test(list_is_copied),
+                                     hjb_test(box_has_its_ends_and_midpoints),
+                                     hjb_test(ball_has_its_centre_and_shells),
+                                     hjb_test(directions_cover_the_sphere),
+                                     hjb_test(a_ball_of_radius_0_is_its_centre),
+                                     hjb_test(bad_sets_are_refused)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
