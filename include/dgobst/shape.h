@@ -1,8 +1,12 @@
 /** @file
  * Shapes as signed distances: functions that are negative inside and positive outside.
  *
- * The simple shapes are exact distances, steady and thread-safe. They do not wrap around periodic
- * axes. A coordinate that is NaN or infinite gives #DGOBST_ERROR_NOT_FINITE.
+ * The simple shapes are exact distances, steady and thread-safe. A coordinate that is NaN or
+ * infinite gives #DGOBST_ERROR_NOT_FINITE.
+ *
+ * A shape belongs to no mesh, so it does not wrap around periodic axes when it is evaluated. As the
+ * target, start or obstacle of an HJB problem it does, along each periodic axis on which it or its
+ * complement is bounded.
  */
 #ifndef DGOBST_SHAPE_H
 #define DGOBST_SHAPE_H

@@ -2,9 +2,12 @@ core_sources += files(
   'callback.c',
   'combination.c',
   'constant.c',
+  'extent.c',
   'function.c',
   'grid.c',
+  'repetition.c',
   'sample.c',
   'shape.c',
   'vector.c',
+  'wrap.c',
 )

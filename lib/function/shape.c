@@ -1,32 +1,16 @@
 /* Signed distances to simple shapes. */
+#include "function/shape.h"
+
 #include "base/arithmetic.h"
 #include "base/error.h"
-#include "function/function.h"
 #include <dgobst/shape.h>
 #include <float.h>
 #include <string.h>
 
-/* The points within `radius` of a box. A ball's box is a point, and a cylinder's is that point
- * drawn out along the other axes. */
-typedef struct {
-  double lower[DGOBST_MAX_DIM], upper[DGOBST_MAX_DIM];
-  double radius;
-} rounded_box;
-
-typedef struct {
-  double point[DGOBST_MAX_DIM], unit_normal[DGOBST_MAX_DIM];
-} half_space;
-
-typedef struct {
-  int axes[2];
-  int64_t count;
-  double vertices[];
-} polygon;
-
 static dgobst_status box_distance(const dgobst_function *function, double t, int64_t count,
                                   const double *x, double *values) {
   (void)t;
-  const rounded_box *box = function->state;
+  const dgi_rounded_box *box = function->state;
   const int dim = function->dim;
   double inside[DGI_BATCH];
   for (int64_t i = 0; i < count; i++) {
@@ -36,8 +20,11 @@ static dgobst_status box_distance(const dgobst_function *function, double t, int
   for (int a = 0; a < dim; a++) {
     const double lower = box->lower[a];
     const double upper = box->upper[a];
+    const double period = box->period[a];
     for (int64_t i = 0; i < count; i++) {
-      const double beyond = dgi_fmax(lower - x[i * dim + a], x[i * dim + a] - upper);
+      double y = x[i * dim + a];
+      if (period > 0) y -= period * round((y - 0.5 * (lower + upper)) / period);
+      const double beyond = dgi_fmax(lower - y, y - upper);
       const double outside = dgi_fmax(0, beyond);
       values[i] += outside * outside;
       inside[i] = dgi_fmax(inside[i], beyond);
@@ -51,7 +38,7 @@ static dgobst_status box_distance(const dgobst_function *function, double t, int
 static dgobst_status half_space_distance(const dgobst_function *function, double t, int64_t count,
                                          const double *x, double *values) {
   (void)t;
-  const half_space *half = function->state;
+  const dgi_half_space *half = function->state;
   for (int64_t i = 0; i < count; i++, x += function->dim) {
     values[i] = 0;
     for (int a = 0; a < function->dim; a++)
@@ -63,7 +50,7 @@ static dgobst_status half_space_distance(const dgobst_function *function, double
 static dgobst_status polygon_distance(const dgobst_function *function, double t, int64_t count,
                                       const double *x, double *values) {
   (void)t;
-  const polygon *shape = function->state;
+  const dgi_polygon *shape = function->state;
   double sign[DGI_BATCH];
   for (int64_t i = 0; i < count; i++) {
     values[i] = INFINITY;
@@ -96,6 +83,22 @@ static const dgi_function_kind box_kind = {.evaluate = box_distance};
 static const dgi_function_kind half_space_kind = {.evaluate = half_space_distance};
 static const dgi_function_kind polygon_kind = {.evaluate = polygon_distance};
 
+const dgi_rounded_box *dgi_as_box(const dgobst_function *function) {
+  return function->kind == &box_kind ? function->state : NULL;
+}
+
+const dgi_half_space *dgi_as_half_space(const dgobst_function *function) {
+  return function->kind == &half_space_kind ? function->state : NULL;
+}
+
+const dgi_polygon *dgi_as_polygon(const dgobst_function *function) {
+  return function->kind == &polygon_kind ? function->state : NULL;
+}
+
+dgobst_status dgi_box_create(int dim, const dgi_rounded_box *box, dgobst_function **function) {
+  return dgi_function_create_fixed(&box_kind, dim, box, sizeof *box, function);
+}
+
 dgobst_status dgobst_function_create_cylinder(int dim, unsigned axes, const double *center,
                                               double radius, dgobst_function **function) {
   DGI_TRY(dgi_check_range("dim", dim, 1, DGOBST_MAX_DIM));
@@ -105,12 +108,12 @@ dgobst_status dgobst_function_create_cylinder(int dim, unsigned axes, const doub
   DGI_REQUIRE(center);
   DGI_TRY(dgi_check_all_finite("center", dim, center));
   DGI_TRY(dgi_check_not_negative("radius", radius));
-  rounded_box box = {.radius = radius};
+  dgi_rounded_box box = {.radius = radius};
   for (int a = 0; a < dim; a++) {
     box.lower[a] = axes & DGOBST_AXIS(a) ? center[a] : -INFINITY;
     box.upper[a] = axes & DGOBST_AXIS(a) ? center[a] : INFINITY;
   }
-  return dgi_function_create_fixed(&box_kind, dim, &box, sizeof box, function);
+  return dgi_box_create(dim, &box, function);
 }
 
 dgobst_status dgobst_function_create_ball(int dim, const double *center, double radius,
@@ -123,7 +126,7 @@ dgobst_status dgobst_function_create_box(int dim, const double *lower, const dou
   DGI_TRY(dgi_check_range("dim", dim, 1, DGOBST_MAX_DIM));
   DGI_REQUIRE(lower);
   DGI_REQUIRE(upper);
-  rounded_box box = {.radius = 0};
+  dgi_rounded_box box = {.radius = 0};
   bool bounded = false;
   for (int a = 0; a < dim; a++) {
     if (!(upper[a] - lower[a] >= 0))
@@ -138,7 +141,7 @@ dgobst_status dgobst_function_create_box(int dim, const double *lower, const dou
   if (!bounded)
     return DGI_FAIL(DGOBST_ERROR_NOT_FINITE,
                     "lower and upper are all infinite; one side must be finite");
-  return dgi_function_create_fixed(&box_kind, dim, &box, sizeof box, function);
+  return dgi_box_create(dim, &box, function);
 }
 
 dgobst_status dgobst_function_create_half_space(int dim, const double *point, const double *normal,
@@ -150,7 +153,7 @@ dgobst_status dgobst_function_create_half_space(int dim, const double *point, co
   double length = 0;
   for (int a = 0; a < dim; a++) length = hypot(length, normal[a]);
   DGI_TRY(dgi_check_positive("the length of normal", length));
-  half_space half = {{0}, {0}};
+  dgi_half_space half = {{0}, {0}};
   for (int a = 0; a < dim; a++) {
     half.point[a] = point[a];
     half.unit_normal[a] = normal[a] / length;
@@ -172,9 +175,14 @@ dgobst_status dgobst_function_create_polygon(int dim, int first_axis, int second
   DGI_TRY(dgi_check_all_finite("vertices", 2 * count, vertices));
   const size_t bytes = 2 * (size_t)count * sizeof *vertices;
   DGI_TRY(dgi_function_create(&polygon_kind, dim, 1, DGOBST_STEADY | DGOBST_THREAD_SAFE,
-                              sizeof(polygon) + bytes, function));
-  polygon *shape = (*function)->state;
-  *shape = (polygon){{first_axis, second_axis}, count};
+                              sizeof(dgi_polygon) + bytes, function));
+  dgi_polygon *shape = (*function)->state;
+  *shape =
+      (dgi_polygon){{first_axis, second_axis}, {INFINITY, INFINITY}, {-INFINITY, -INFINITY}, count};
+  for (int64_t i = 0; i < 2 * count; i++) {
+    shape->lower[i % 2] = dgi_fmin(shape->lower[i % 2], vertices[i]);
+    shape->upper[i % 2] = dgi_fmax(shape->upper[i % 2], vertices[i]);
+  }
   memcpy(shape->vertices, vertices, bytes);
   return DGOBST_OK;
 }

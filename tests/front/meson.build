@@ -1,1 +1,1 @@
-unit_tests += ['front/fronts']
+unit_tests += ['front/fronts', 'front/wrap']
