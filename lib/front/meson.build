@@ -1,1 +1,2 @@
 # Fronts: arrival times in one pass, and steps that search for each foot.
+core_sources += files('../hjb/front.c')

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "field/field.h"
 #include "function/function.h"
+#include "hjb/front.h"
 #include "hjb/terms.h"
 #include "mesh/collective.h"
 
@@ -183,6 +184,7 @@ static dgobst_status assemble(builder *build, dgobst_scheme **scheme) {
 }
 
 dgobst_status dgi_hjb_compose(dgobst_hjb *problem, dgobst_scheme **scheme) {
+  if (problem->front) return dgi_front_compose(problem, scheme);
   builder build = {.problem = problem, .mesh = problem->space->mesh};
   dgobst_scheme *built = NULL;
   const dgobst_status status = assemble(&build, &built);

@@ -3,7 +3,8 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "function/function.h"
+#include "function/shape.h"
+#include "hjb/front.h"
 #include "mesh/collective.h"
 #include <limits.h>
 #include <string.h>
@@ -53,6 +54,7 @@ static dgobst_status create_from(const dgobst_hjb *settings, dgobst_status statu
   }
   *created = *settings;
   atomic_init(&created->references.extra, 0);
+  created->front = NULL;
   memset(&created->observer, 0, sizeof created->observer);
   if (created->dynamics) dgi_retain(&created->dynamics->references);
   if (created->cost) dgi_retain(&created->cost->references);
@@ -98,6 +100,7 @@ static dgobst_status describe_front(dgobst_hjb *settings, int64_t directions, dg
   DGI_TRY(dgi_check_function("start", settings->target, dim, 1));
   DGI_REQUIRE(hjb);
   settings->direction = DGOBST_FORWARD;
+  settings->any_direction = directions == 0;
   if (directions == 0) directions = usual_directions[dim - 1];
   /* Between its directions a sampled ball falls short, which would slow the whole front down. */
   dgobst_controls *unit = NULL;
@@ -126,6 +129,7 @@ dgobst_hjb *dgobst_hjb_retain(dgobst_hjb *hjb) {
 
 void dgobst_hjb_release(dgobst_hjb *hjb) {
   if (!hjb || !dgi_drop(&hjb->references)) return;
+  dgi_front_free(hjb->front);
   dgobst_controls_release(hjb->controls);
   dgobst_controls_release(hjb->disturbances);
   dgobst_function_release(hjb->speed);
@@ -286,7 +290,7 @@ static const char *unsteady_part(const dgobst_hjb *hjb) {
 bool dgi_hjb_is_steady(const dgobst_hjb *hjb) { return !unsteady_part(hjb); }
 
 static dgobst_status check_combination(const dgobst_hjb *hjb, double horizon) {
-  DGI_TRY(dgi_check_positive("horizon", horizon));
+  if (!hjb->speed) DGI_TRY(dgi_check_positive("horizon", horizon));
   if (hjb->reach == DGOBST_REACH_TUBE && hjb->obstacle)
     return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
                     "DGOBST_REACH_TUBE takes no obstacle; choose DGOBST_REACH_AVOID");
@@ -308,11 +312,27 @@ static dgobst_status check_combination(const dgobst_hjb *hjb, double horizon) {
   return DGOBST_OK;
 }
 
+static dgobst_status wrap_set(const dgobst_mesh *mesh, dgobst_function **set) {
+  dgobst_function *given = *set;
+  if (!given) return DGOBST_OK;
+  DGI_TRY(dgi_wrap_shapes(given, mesh, set));
+  dgobst_function_release(given);
+  return DGOBST_OK;
+}
+
+static dgobst_status prepare(dgobst_hjb *problem) {
+  const dgobst_mesh *mesh = problem->space->mesh;
+  DGI_TRY(dgi_agree(mesh, wrap_set(mesh, &problem->target)));
+  DGI_TRY(dgi_agree(mesh, wrap_set(mesh, &problem->obstacle)));
+  if (problem->speed) DGI_TRY(dgi_front_plan(problem));
+  return problem->front ? DGOBST_OK : dgi_hjb_probe(problem);
+}
+
 dgobst_status dgi_hjb_freeze(dgobst_hjb *hjb, double horizon, dgobst_hjb **frozen) {
   dgobst_hjb *copy = NULL;
   DGI_TRY(create_from(hjb, check_combination(hjb, horizon), &copy));
   copy->horizon = horizon;
-  const dgobst_status status = dgi_hjb_probe(copy);
+  const dgobst_status status = prepare(copy);
   if (status == DGOBST_OK)
     *frozen = copy;
   else

@@ -19,11 +19,15 @@ typedef struct {
   unsigned flags;
 } dgi_controlled;
 
+/* What the methods of lib/front hold for a frozen problem. */
+typedef struct dgi_front dgi_front;
+
 struct dgobst_hjb {
   dgi_references references;
   dgobst_space *space;
   dgi_controlled *dynamics, *cost;
   dgobst_function *speed; /* a front's, in place of the dynamics */
+  bool any_direction;     /* a front whose caller named no number of directions */
   dgobst_function *target, *obstacle;
   dgobst_controls *controls, *disturbances;
   dgobst_player minimiser;
@@ -31,6 +35,7 @@ struct dgobst_hjb {
   dgobst_sampling sampling;
   dgobst_direction direction;
   double discount, step, steady_tolerance;
+  double accuracy; /* the error to refine to; 0 solves once */
   unsigned shear;
   bool separation, clip, caching, arrival;
   int history;
@@ -41,7 +46,8 @@ struct dgobst_hjb {
     int64_t every;
   } observer; /* not in a frozen copy */
 
-  /* Only in a frozen copy. */
+  /* Only in a frozen copy, whose target and obstacle also wrap around the periodic axes. */
+  dgi_front *front; /* NULL unless the functions of hjb/front.h solve the problem */
   double horizon;
   int64_t steps;
   bool separated;

@@ -1,6 +1,7 @@
 #include "hjb/solution.h"
 
 #include "base/memory.h"
+#include "hjb/front.h"
 
 dgobst_solution *dgobst_solution_retain(dgobst_solution *solution) {
   if (solution) dgi_retain(&solution->references);
@@ -20,6 +21,7 @@ void dgobst_solution_release(dgobst_solution *solution) {
 
 dgobst_field *dgobst_solution_value(const dgobst_solution *solution) {
   if (!solution) return NULL;
+  if (solution->problem->front) dgi_front_complete(solution);
   return solution->united ? solution->united : solution->latest;
 }
 
@@ -36,7 +38,7 @@ int64_t dgobst_solution_steps(const dgobst_solution *solution) {
 }
 
 int64_t dgobst_solution_transports(const dgobst_solution *solution) {
-  if (!solution) return 0;
+  if (!solution || solution->problem->front) return 0;
   const int64_t controls = dgi_choices(solution->problem->controls);
   const int64_t disturbances = dgi_choices(solution->problem->disturbances);
   /* The central disturbance of a separated game moves nothing; the others move twice. */

@@ -11,6 +11,8 @@ struct dgobst_solution {
   double *arrival;      /* at the nodes, negative if never; NULL if not recorded */
   int64_t steps;
   bool converged;
+  bool marched;         /* a front found the arrival times in one pass; no step records them */
+  double error, margin; /* estimates; NaN unless an accuracy was asked for */
   /* history[i] is the scheme's field after i * stride steps, for i below `kept`. */
   dgobst_field **history;
   int capacity, kept;

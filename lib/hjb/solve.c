@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "field/field.h"
-#include "hjb/solution.h"
+#include "hjb/front.h"
 #include "mesh/collective.h"
 
 enum { NODES_PER_TASK = 4096 };
@@ -20,7 +20,7 @@ typedef struct {
 
 static dgobst_status allocate_records(dgobst_solution *solution) {
   const dgobst_hjb *problem = solution->problem;
-  if (problem->arrival) {
+  if (problem->arrival && !solution->marched) {
     solution->arrival = dgi_allocate_values(problem->space);
     if (!solution->arrival) return DGOBST_ERROR_MEMORY;
   }
@@ -45,7 +45,8 @@ static dgobst_status begin(run *r) {
   DGI_TRY(dgi_agree(space->mesh, allocate_records(solution)));
   for (int i = 0; i < solution->capacity; i++)
     DGI_TRY(dgobst_field_create(space, &solution->history[i]));
-  if (solution->arrival) dgi_arrival_start(space, solution->latest->values, solution->arrival);
+  if (solution->arrival && !solution->marched)
+    dgi_arrival_start(space, solution->latest->values, solution->arrival);
   if (dgi_hjb_needs_union(solution->problem)) {
     DGI_TRY(dgobst_field_create(space, &solution->united));
     DGI_TRY(dgobst_field_copy(solution->latest, solution->united));
@@ -81,7 +82,7 @@ static dgobst_status record_block(int64_t task, int thread, void *argument) {
   const double dt = dgi_hjb_dt(problem);
   const int64_t first = task * NODES_PER_TASK;
   const int64_t end = dgi_min(first + NODES_PER_TASK, problem->space->size);
-  if (solution->arrival)
+  if (solution->arrival && !solution->marched)
     dgi_arrival_record(first, end, dgi_time_after(problem, solution->steps - 1), dt, before, after,
                        solution->arrival);
   if (solution->united) {
@@ -132,6 +133,11 @@ static dgobst_status observe(const dgobst_hjb *hjb, const dgobst_solution *solut
 static dgobst_status advance(const dgobst_hjb *hjb, run *r) {
   const dgobst_solution *solution = r->solution;
   const dgobst_mesh *mesh = solution->problem->space->mesh;
+  if (solution->problem->front) {
+    bool finished = false;
+    DGI_TRY(dgi_front_begin(r->solution, hjb->observer.callback != NULL, &finished));
+    if (finished) return DGOBST_OK;
+  }
   DGI_TRY(begin(r));
   while (!is_done(solution)) {
     DGI_TRY(take_step(r));
@@ -150,6 +156,7 @@ dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon, dgobst_solution 
   DGI_TRY(dgi_agree(mesh, DGI_CHECK_POINTER(solution)));
   run r = {.solution = dgi_allocate_zeroed(NULL, 1, sizeof(dgobst_solution))};
   dgobst_status status = dgi_agree(mesh, r.solution ? DGOBST_OK : DGOBST_ERROR_MEMORY);
+  if (status == DGOBST_OK) r.solution->error = r.solution->margin = NAN;
   if (status == DGOBST_OK) status = dgi_hjb_freeze(hjb, horizon, &r.solution->problem);
   if (status == DGOBST_OK) status = advance(hjb, &r);
   dgobst_scheme_release(r.scheme);
