@@ -102,3 +102,6 @@ foreach name, forms : library_deps
 endforeach
 
 subdir('package')
+if get_option('python')
+  subdir('python')
+endif
