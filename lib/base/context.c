@@ -2,6 +2,7 @@
 
 #include "base/arithmetic.h"
 #include "base/error.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 #include <stdlib.h>
 #include <string.h>
@@ -48,10 +49,29 @@ static dgobst_status set_default_kernel(dgobst_context *context) {
                   "DGOBST_KERNEL is \"%.40s\"; it must be auto, portable, avx2 or avx512", name);
 }
 
+dgi_tuning dgi_tuning_scaled(int shift) {
+  DGI_ASSERT(shift >= 0 && shift <= 14);
+  return (dgi_tuning){
+      .tile = 1 << (14 - shift),
+      .section = 1 << (15 - shift),
+      .strip = 1 << (16 - shift),
+      .cached = 1 << (19 - shift),
+      .most_in_stage = 1 << (17 - shift),
+      .most_in_section = 1 << (18 - shift),
+      .most_in_slab = 1 << (20 - shift),
+      .shortest_line = dgi_max(DGI_PAGE_NODES >> shift, 1),
+      .shortest_walk = dgi_max(96 >> shift, 1),
+      .shortest_row = dgi_max(128 >> shift, 1),
+      /* Some 20 microseconds, several times the cost of waking a thread. */
+      .work_per_thread = 1 << (16 - shift),
+  };
+}
+
 dgobst_status dgobst_context_create(dgobst_context **context) {
   DGI_REQUIRE(context);
   dgobst_context *created = dgi_allocate_zeroed(NULL, 1, sizeof *created);
   if (!created) return DGOBST_ERROR_MEMORY;
+  created->tuning = dgi_tuning_scaled(0);
   const dgobst_status status = set_default_kernel(created);
   if (status == DGOBST_OK)
     *context = created;

@@ -2,6 +2,7 @@
 #define DGI_CONTEXT_H
 
 #include "base/references.h"
+#include "base/tuning.h"
 #include <dgobst/context.h>
 
 struct dgobst_context {
@@ -13,6 +14,7 @@ struct dgobst_context {
   dgobst_progress_fn progress;
   void *progress_user;
   dgobst_cleanup_fn progress_cleanup;
+  dgi_tuning tuning;
 };
 
 /* Calls the progress callback, if there is one. */

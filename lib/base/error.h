@@ -7,6 +7,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "libdgobst must see NaN and infinity: compile it with -fno-fast-math after any other flag"
+#endif
+
 enum { DGI_MESSAGE_SIZE = 512 };
 
 __attribute__((format(printf, 1, 2), cold)) void dgi_set_message(const char *format, ...);

@@ -1,15 +1,14 @@
 #include "base/parallel.h"
 
 #include "base/arithmetic.h"
+#include "base/context.h"
 #include "base/error.h"
 #include <string.h>
 
-/* Some 20 microseconds, several times the cost of waking a thread. */
-enum { WORK_PER_THREAD = 1 << 16 };
-
 int dgi_threads_for(const dgobst_context *context, int64_t work) {
-  if (work < (int64_t)2 * WORK_PER_THREAD) return 1;
-  return (int)dgi_min(dgobst_context_threads(context), work / WORK_PER_THREAD);
+  const int64_t least = (context ? context->tuning : dgi_tuning_scaled(0)).work_per_thread;
+  if (work < 2 * least) return 1;
+  return (int)dgi_min(dgobst_context_threads(context), work / least);
 }
 
 static dgobst_status run_share(int64_t first, int64_t end, int thread, dgi_task_fn run,

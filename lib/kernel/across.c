@@ -31,13 +31,13 @@ DGI_INLINE void apply_derivative(int n, const derivative_rule *rule, vec *old, v
   UNROLL for (int a = 0; a < n; a++) r[a] = vec_fma(rule->lift[a], trace, r[a]);
 }
 
-DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const batch *given) {
+DGI_INLINE bool band_across(int n, ops_shape shape, const job *work, const batch *given) {
   const batch lines = *given;
   const band_rule *rule = lines.rule;
   const dgi_sweep *across = work->sweep->across;
   const dgi_axis *axis = &work->space->mesh->axes[across->axis];
-  bound_finish copy;
-  const bound_finish *finish = local_finish(shape, &work->finish, &copy);
+  bound_ops copy;
+  const bound_ops *post_ops = local_ops(shape, &work->post_ops, &copy);
   const int64_t count = lines.cells * n;
   const int64_t row = lines.cell * n;
   const int64_t length = work->space->extent[work->axis];
@@ -50,13 +50,13 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
   int64_t cell = lines.line / n - outer * axis->count;
   derivative_rule derivative;
   fill_derivative(n, across, &derivative);
-  vec poison = vec_of(0);
-  dgi_run beside = {0};
+  vec nan_watch = vec_of(0);
+  dgi_cell_run beside = {0};
   for (int64_t l = 0; l < lines.lines; l += n) {
     const int64_t index = (lines.line + l) * length + row;
     if (beside.cells == 0)
-      beside = dgi_locate(across, work->source->across,
-                          first_cell_along(work, across->axis) + cell + 2 * across->offset + 1);
+      beside = dgi_find_cells(across, work->source->across,
+                              first_cell_along(work, across->axis) + cell + 2 * across->offset + 1);
     const double *const from[2] = {beside.values +
                                        (beside.offset + outer * beside.outer_stride + row),
                                    work->source->values + (index - work->source->origin)};
@@ -71,9 +71,10 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
       load_two_cells(n, from, spacing, c, lanes, old);
       apply_derivative(n, &derivative, old, r);
       band_products(n, n, false, *diagonals, along + c, lines.pitch, r);
-      poison = store_results(shape, finish, n, r, (placement){index + c, 0, offsets, NULL, lanes},
-                             false, to + c, poison);
-      dgi_prefetch_values(finish->prefetch, n * LANES);
+      nan_watch =
+          store_results(shape, post_ops, n, r, (placement){index + c, 0, offsets, NULL, lanes},
+                        false, to + c, nan_watch);
+      dgi_prefetch_values(post_ops->prefetch, n * LANES);
       if (++diagonals == rule->of + n) diagonals = rule->of;
     }
     beside.offset += n * beside.row_stride;
@@ -82,11 +83,11 @@ DGI_INLINE bool band_across(int n, finish_shape shape, const job *work, const ba
     beside.cells = cell = 0;
     outer++;
   }
-  return poison_is_clean(poison);
+  return all_were_finite(nan_watch);
 }
 
-DEFINE_KERNEL(band_across, ALL_SHAPES, job, batch)
+DEFINE_KERNEL(run_band_across, band_across, RK3_COPIES, job, batch)
 
 bool ISA(dgi_band_across)(const job *work, const batch *lines) {
-  return run_band_across(work->n, work->finish.shape, work, lines);
+  return run_band_across(work->n, work->post_ops.shape, work, lines);
 }

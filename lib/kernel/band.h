@@ -1,6 +1,11 @@
 /* A stencil along the last axis, without transposing. On the nodes of a line it is a band matrix of
  * 3n - 1 diagonals, each of which repeats every n nodes. The zeros in it cost less than the
- * shuffles that they save. */
+ * shuffles that they save. With n = 2 and the blocks A and B:
+ *
+ *   diagonal     0    1    2    3    4
+ *   node 0       0   A00  A01  B00  B01      New node i is the sum over t of diagonal t times
+ *   node 1      A10  A11  B10  B11   0       old[i + t].
+ */
 #ifndef DGI_BAND_H
 #define DGI_BAND_H
 

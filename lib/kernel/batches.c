@@ -32,8 +32,8 @@ static void stage_lines(const job *work, const batch *lines) {
   const int64_t n = work->n;
   double *staged = (double *)work->old;
   for (int64_t done = 0; done <= lines->cells;) {
-    const dgi_run run = dgi_locate(work->sweep, work->source,
-                                   work->first_cell + lines->cell + work->sweep->first + done);
+    const dgi_cell_run run = dgi_find_cells(
+        work->sweep, work->source, work->first_cell + lines->cell + work->sweep->first + done);
     const int64_t count = dgi_min(run.cells, lines->cells + 1 - done) * n;
     const int64_t whole = count / LANES * LANES;
     const part rest = part_of(count - whole);
@@ -91,6 +91,8 @@ static bool sweep_staged(const job *work, batch all, int64_t *cleared) {
   bool finite = true;
   for (; lines.line < all.line + all.lines; lines.line += most) {
     lines.lines = dgi_min(most, all.line + all.lines - lines.line);
+    DGI_ASSERT(lines.lines * lines.pitch <=
+               DGI_SCRATCH_ARRAYS * DGI_MAX_LANES * work->scratch_rows);
     for (; *cleared * LANES < lines.lines * lines.pitch; ++*cleared)
       work->old[*cleared] = vec_of(0);
     stage_lines(work, &lines);
@@ -120,7 +122,7 @@ bool ISA(dgi_band_lines)(const job *work, ranges *outer) {
   fill_rule(work->sweep, &rule);
   const int64_t cells = work->end - work->begin;
   /* Beyond the cache the long runs go first, and bring the ends of their lines along. */
-  const bool streams = work->finish.prefetch != NULL;
+  const bool streams = work->post_ops.prefetch != NULL;
   int64_t cleared = 0;
   bool finite = true;
   do {

@@ -2,7 +2,7 @@
 #ifndef DGI_BLOCKS_H
 #define DGI_BLOCKS_H
 
-#include "kernel/bundle.h"
+#include "kernel/lines.h"
 
 typedef struct {
   vec blocks[2][N][N];
@@ -46,8 +46,8 @@ DGI_INLINE void apply_blocks(int n, const cell_rule *rule, vec *old, vec *r) {
 }
 
 /* The clip could hide an infinity, so this looks for one first. */
-DGI_INLINE vec clip_cell(int n, const cell_rule *rule, const vec *old, vec *r, vec poison) {
-  poison = poison_with(poison, n, r);
+DGI_INLINE vec clip_cell(int n, const cell_rule *rule, const vec *old, vec *r, vec nan_watch) {
+  nan_watch = watch_for_nan(nan_watch, n, r);
   UNROLL for (int a = 0; a < n; a++) {
     vec left = old[a];
     vec right = old[a + 1];
@@ -57,7 +57,7 @@ DGI_INLINE vec clip_cell(int n, const cell_rule *rule, const vec *old, vec *r, v
     }
     r[a] = vec_between(left, right, r[a]);
   }
-  return poison;
+  return nan_watch;
 }
 
 #endif

@@ -29,7 +29,7 @@ vec ISA(dgi_cell_widths)(const dgi_axis *axis, vec cell) {
   return vec_load(widths);
 }
 
-vec ISA(dgi_find_cells)(const viewpoint *view, vec y) {
+vec ISA(dgi_cells_under)(const viewpoint *view, vec y) {
   const vec distance = y / view->inverse_width;
   double found[LANES];
   int64_t relative = 0;

@@ -1,11 +1,17 @@
 /* Finding and loading the old cell under a foot, for the kernels whose feet are arbitrary.
  *
  * Positions are measured from the left edge of the new cell in units of its width, and cells are
- * counted from it, so that nothing loses digits on a long axis. */
+ * counted from it, so that nothing loses digits on a long axis.
+ *
+ *   position   -2        -1         0         1
+ *   old         | cell -2 | cell -1 | cell 0  |      rows[0] is the first node of cell `first`
+ *                     ^^^^^^^^^^ feet
+ *   new                             |  o  o  o|      reference coordinate -1 to 1
+ */
 #ifndef DGI_FEET_H
 #define DGI_FEET_H
 
-#include "kernel/bundle.h"
+#include "kernel/lines.h"
 
 /* The new cell of each lane. */
 typedef struct {
@@ -24,11 +30,11 @@ typedef struct {
 } old_cell;
 
 /* Lane by lane, for an axis with edges. The first locates y, the second fills in left and right. */
-vec ISA(dgi_find_cells)(const viewpoint *view, vec y);
+vec ISA(dgi_cells_under)(const viewpoint *view, vec y);
 void ISA(dgi_measure_cells)(const viewpoint *view, old_cell *old);
 vec ISA(dgi_cell_widths)(const dgi_axis *axis, vec cell);
 
-DGI_INLINE viewpoint view_from(int n, const dgi_sweep *sweep, const bundle *lines, int64_t j,
+DGI_INLINE viewpoint view_from(int n, const dgi_sweep *sweep, const line_group *lines, int64_t j,
                                int64_t c, double outside) {
   const dgi_axis *axis = &sweep->space->mesh->axes[sweep->axis];
   const vec cell = vec_load(lines->first_cell) + (double)j;
@@ -54,7 +60,7 @@ DGI_INLINE old_cell cell_numbered(const viewpoint *view, vec cell) {
 }
 
 DGI_INLINE old_cell cell_under(const viewpoint *view, vec y) {
-  const vec cell = view->axis->edges ? ISA(dgi_find_cells)(view, y) : vec_floor(y);
+  const vec cell = view->axis->edges ? ISA(dgi_cells_under)(view, y) : vec_floor(y);
   return cell_numbered(view, vec_clamp(cell, view->least, view->most));
 }
 
@@ -66,6 +72,9 @@ DGI_INLINE vec reference_scale(const viewpoint *view, const old_cell *old) {
 /* Loads `count` nodes from each lane's own row on. Neighbouring lines seldom differ, so a load for
  * each distinct row beats a gather. */
 DGI_INLINE void load_rows(int count, const viewpoint *view, vec row, vec *values) {
+  for (int l = 0; l < LANES; l++)
+    DGI_ASSERT(row[l] >= 0 &&
+               row[l] + count <= (double)(view->sweep->span * view->sweep->space->n));
   const double *const *rows = view->rows + (int64_t)row[0];
   UNROLL for (int b = 0; b < count; b++) {
     values[b] = vec_load_part(rows[b] + view->column, view->lanes);

@@ -2,7 +2,7 @@
 #ifndef DGI_JOB_H
 #define DGI_JOB_H
 
-#include "kernel/bundle.h"
+#include "kernel/lines.h"
 #include "kernel/ranges.h"
 
 /* One sweep over one box. */
@@ -11,15 +11,16 @@ typedef struct {
   const dgobst_space *space;
   const dgi_source *source;
   const dgi_target *target;
-  bound_finish finish;
+  bound_ops post_ops;
   int axis, n;
   int64_t borrowed;   /* see dgi_box */
   int64_t first_cell; /* of this rank */
   int64_t begin, end; /* the box's cells along the axis, counted from there */
-  int64_t chunk;      /* the most cells that the scratch arrays below take at once */
+  int64_t at_once;    /* the most cells that the scratch arrays below take at once */
   vec *old, *spare[2];
   double *staging;
   int64_t staging_size;
+  int64_t scratch_rows; /* the length of each of those arrays */
   const double **rows;
 } job;
 

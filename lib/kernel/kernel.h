@@ -3,6 +3,7 @@
 #define DGI_KERNEL_H
 
 #include "base/arithmetic.h"
+#include "base/invariant.h"
 #include "kernel/prefetch.h"
 #include "space/space.h"
 #include <stddef.h>
@@ -33,14 +34,15 @@ enum { DGI_SCHEME_OPS = 6, DGI_TRANSPORT_OPS = 6 };
 typedef struct {
   int count;
   dgi_op ops[DGI_SCHEME_OPS + DGI_TRANSPORT_OPS];
-} dgi_finish;
+} dgi_post_ops;
 
-static inline void dgi_finish_add(dgi_finish *finish, dgi_op op) {
-  finish->ops[finish->count++] = op;
+static inline void dgi_add_op(dgi_post_ops *post_ops, dgi_op op) {
+  DGI_ASSERT(post_ops->count < DGI_SCHEME_OPS + DGI_TRANSPORT_OPS);
+  post_ops->ops[post_ops->count++] = op;
 }
 
-static inline void dgi_finish_append(dgi_finish *finish, const dgi_finish *more) {
-  for (int i = 0; i < more->count; i++) dgi_finish_add(finish, more->ops[i]);
+static inline void dgi_append_ops(dgi_post_ops *post_ops, const dgi_post_ops *more) {
+  for (int i = 0; i < more->count; i++) dgi_add_op(post_ops, more->ops[i]);
 }
 
 typedef enum {
@@ -52,7 +54,6 @@ typedef enum {
 } dgi_sweep_kind;
 
 enum { DGI_MAX_BLOCKS = 4, DGI_MAX_LANES = 8 };
-enum { DGI_WALKED_ROWS = 96 }; /* along its axis, enough for a kernel to spread its set-up */
 /* Along the last axis a stencil may load a cell before those that it needs, and after them a cell
  * and this many nodes. They must be finite. */
 enum { DGI_BAND_EXCESS = 2 * DGI_MAX_LANES };
@@ -62,7 +63,11 @@ typedef struct dgi_sweep {
   const dgobst_space *space;
   dgi_sweep_kind kind;
   int axis;
-  /* New cell j depends on old cells j + first to j + first + span - 1, up to whole periods. */
+  /* New cell j depends on old cells j + first to j + first + span - 1, up to whole periods:
+   *
+   *   old  | j-3 | j-2 | j-1 |  j  | j+1 |
+   *              |<--- span 3 ---->|            first = -2
+   *   new                    |  j  |                                                             */
   int64_t first, span;
 
   bool averages;   /* past an open end stands the end cell's mean, not its nearest node */
@@ -122,9 +127,9 @@ typedef struct {
 typedef struct {
   double *values; /* entry i of the field is values[i - origin]; not the source's storage */
   int64_t origin;
-  const dgi_finish *finish;
+  const dgi_post_ops *post_ops;
   bool intermediate; /* another sweep takes it up, and would report a NaN in it */
-  /* Not 0 only for a STENCIL with no finish, along an axis but the last, on one outer index: the
+  /* Not 0 only for a STENCIL with no post-ops, along an axis but the last, on one outer index: the
    * box's rows are this far apart. */
   int64_t row_stride;
   dgi_prefetch *prefetch; /* or NULL */
@@ -134,7 +139,7 @@ typedef struct {
 typedef struct {
   bool (*sweep)(const dgi_sweep *sweep, const dgi_source *source, const dgi_box *box,
                 const dgi_target *target, void *scratch);
-  bool (*pointwise)(const double *in, int64_t first, int64_t count, const dgi_finish *finish,
+  bool (*pointwise)(const double *in, int64_t first, int64_t count, const dgi_post_ops *post_ops,
                     double *out);
   /* Widens range[0] and range[1] to hold the values. */
   void (*range)(const double *values, int64_t count, double range[2]);
@@ -145,7 +150,7 @@ typedef struct {
 extern const dgi_kernels dgi_kernels_portable, dgi_kernels_avx2, dgi_kernels_avx512;
 
 /* Along the last axis lines are transposed into scratch space, this many cells at a time. */
-static inline int64_t dgi_chunk_cells(dgi_sweep_kind kind, int n, int64_t cells, int64_t span) {
+static inline int64_t dgi_cells_at_once(dgi_sweep_kind kind, int n, int64_t cells, int64_t span) {
   enum { FIRST_LEVEL_CACHE_ROWS = 192, SECOND_LEVEL_CACHE_ROWS = 2048 };
   if (kind == DGI_MARCH)
     return dgi_min(dgi_divide_up(cells, DGI_MAX_LANES), SECOND_LEVEL_CACHE_ROWS / n);
@@ -166,15 +171,18 @@ static inline int64_t dgi_whole_vectors(int64_t doubles) {
   return DGI_MAX_LANES * dgi_divide_up(doubles, DGI_MAX_LANES);
 }
 
-/* The scratch space is DGI_SCRATCH_ARRAYS arrays of this many vectors, then as many pointers. */
+/* A thread's scratch space is DGI_SCRATCH_ARRAYS arrays of this many vectors, then as many
+ * pointers. The names are those of `job`:
+ *
+ *   | old | spare[0] | spare[1] | staging | rows |                                               */
 enum { DGI_SCRATCH_ARRAYS = 4, DGI_LEAST_SCRATCH_ROWS = 128 };
 static inline int64_t dgi_scratch_rows(const dgi_sweep *sweep) {
   const dgobst_space *space = sweep->space;
-  const int64_t chunk =
-      dgi_chunk_cells(sweep->kind, space->n, space->mesh->axes[sweep->axis].count, sweep->span);
+  const int64_t at_once =
+      dgi_cells_at_once(sweep->kind, space->n, space->mesh->axes[sweep->axis].count, sweep->span);
   const int64_t margin =
       sweep->kind == DGI_MARCH ? dgi_march_before(sweep) + dgi_march_after(sweep) : 0;
-  return dgi_max((chunk + dgi_max(sweep->span, margin)) * space->n + DGI_MAX_LANES,
+  return dgi_max((at_once + dgi_max(sweep->span, margin)) * space->n + DGI_MAX_LANES,
                  DGI_LEAST_SCRATCH_ROWS);
 }
 

@@ -1,5 +1,10 @@
 /* Sweeps along the last axis that are no band. A line is contiguous there, so they transpose it:
- * each lane takes a line, or if there are too few of those, a segment of one. */
+ * each lane takes a line, or if there are too few of those, a segment of one.
+ *
+ *   field                   scratch                      scratch, with segments
+ *   line a: a0 a1 a2 ...    row 0: a0 b0 c0 d0           row 0: a0 a6 a12 a18
+ *   line b: b0 b1 b2 ...    row 1: a1 b1 c1 d1           row 1: a1 a7 a13 a19
+ */
 #include "kernel/job.h"
 
 /* What each lane computes. A spare lane repeats the first, and stores the same values again. */
@@ -14,10 +19,10 @@ typedef struct {
 static int64_t point_lanes(const job *work, const dgi_source *source, const lane_work *lanes,
                            int64_t offset, int64_t wanted, const double *from[LANES]) {
   const int64_t room = work->staging_size / LANES;
-  dgi_run run = {0};
+  dgi_cell_run run = {0};
   for (int l = 0; l < LANES; l++) {
     if (l == 0 || lanes->segments) {
-      run = dgi_locate(work->sweep, source, work->first_cell + lanes->cell[l] + offset);
+      run = dgi_find_cells(work->sweep, source, work->first_cell + lanes->cell[l] + offset);
       wanted = dgi_min(wanted, run.cells);
       if (run.row_stride == 0) wanted = dgi_min(wanted, room / work->n);
     }
@@ -49,6 +54,7 @@ static void transpose_in(const double *const lanes[LANES], int64_t count, vec *r
 /* Loads `cells` cells of each lane, starting `offset` cells from its own first. */
 static void load_lanes(const job *work, const dgi_source *source, const lane_work *lanes,
                        int64_t offset, int64_t cells, vec *rows) {
+  DGI_ASSERT(cells * work->n + LANES <= work->scratch_rows);
   for (int64_t done = 0; done < cells;) {
     const double *from[LANES];
     const int64_t count = point_lanes(work, source, lanes, offset + done, cells - done, from);
@@ -71,17 +77,17 @@ static bool store_lanes(const job *work, const lane_work *lanes, vec *results) {
     results[count + l] = vec_of(0);
   }
   double *first = work->target->values + (index - work->target->origin);
-  vec poison = vec_of(0);
+  vec nan_watch = vec_of(0);
   for (int64_t r = 0; r < count; r += LANES) {
     const part nodes = part_of(count - r);
     vec tile[LANES];
     UNROLL for (int l = 0; l < LANES; l++) tile[l] = results[r + l];
     vec_transpose(tile);
-    poison =
-        store_results(FINISH_ANY, &work->finish, LANES, tile,
-                      (placement){index + r, r, offsets, rows, nodes}, true, first + r, poison);
+    nan_watch =
+        store_results(OPS_ANY, &work->post_ops, LANES, tile,
+                      (placement){index + r, r, offsets, rows, nodes}, true, first + r, nan_watch);
   }
-  return poison_is_clean(poison);
+  return all_were_finite(nan_watch);
 }
 
 static bool march_lanes(const job *work, const lane_work *lanes) {
@@ -101,22 +107,22 @@ static bool march_lanes(const job *work, const lane_work *lanes) {
 }
 
 static bool sweep_lanes(const job *work, const lane_work *lanes) {
-  bound_finish later; /* the operations wait until the results are transposed back */
-  later.shape = FINISH_ANY;
+  bound_ops later; /* the operations wait until the results are transposed back */
+  later.shape = OPS_ANY;
   later.count = 0;
-  later.prefetch = work->finish.prefetch;
+  later.prefetch = work->post_ops.prefetch;
   const dgi_sweep *sweep = work->sweep;
   const int64_t old_cells = lanes->cells + sweep->span - 1;
   load_lanes(work, work->source, lanes, sweep->first, old_cells, work->old);
   if (sweep->kind == DGI_MARCH) return march_lanes(work, lanes);
 
   for (int64_t r = 0; r < old_cells * work->n; r++) work->rows[r] = (const double *)&work->old[r];
-  bundle lines = {.columns = LANES,
-                  .cells = lanes->cells,
-                  .rows = work->rows,
-                  .out = (double *)work->spare[0],
-                  .stride = LANES,
-                  .finish = &later};
+  line_group lines = {.columns = LANES,
+                      .cells = lanes->cells,
+                      .rows = work->rows,
+                      .out = (double *)work->spare[0],
+                      .stride = LANES,
+                      .post_ops = &later};
   for (int l = 0; l < LANES; l++) lines.first_cell[l] = (double)(work->first_cell + lanes->cell[l]);
   double velocity[LANES];
   if (sweep->line_velocity) {
@@ -131,12 +137,12 @@ static bool sweep_lanes(const job *work, const lane_work *lanes) {
   return run_lines(sweep, &lines) && store_lanes(work, lanes, work->spare[0]);
 }
 
-static bool sweep_segments(const job *work, int64_t chunk, int64_t line) {
+static bool sweep_segments(const job *work, int64_t at_once, int64_t line) {
   bool finite = true;
   for (int64_t j = work->begin; j < work->end;) {
     const int64_t each = (work->end - j) / LANES;
     const int64_t used = each > 0 ? LANES : work->end - j;
-    lane_work lanes = {.cells = each > 0 ? dgi_divide_up(each, dgi_divide_up(each, chunk)) : 1,
+    lane_work lanes = {.cells = each > 0 ? dgi_divide_up(each, dgi_divide_up(each, at_once)) : 1,
                        .segments = true};
     for (int l = 0; l < LANES; l++) {
       lanes.line[l] = line;
@@ -151,16 +157,16 @@ static bool sweep_segments(const job *work, int64_t chunk, int64_t line) {
 bool ISA(dgi_sweep_transposed)(const job *work, const int64_t *lines, int count) {
   enum { SEGMENT_OVERHEAD = 48 }; /* in rows */
   const int64_t cells = work->end - work->begin;
-  const int64_t chunk = work->chunk;
+  const int64_t at_once = work->at_once;
   bool finite = true;
   if (work->sweep->kind == DGI_MARCH ||
       count * ((cells / LANES + work->sweep->span) * work->n + SEGMENT_OVERHEAD) <
           cells * work->n) {
-    for (int l = 0; l < count; l++) finite &= sweep_segments(work, chunk, lines[l]);
+    for (int l = 0; l < count; l++) finite &= sweep_segments(work, at_once, lines[l]);
     return finite;
   }
-  for (int64_t j = work->begin; j < work->end; j += chunk) {
-    lane_work lanes = {.cells = dgi_min(chunk, work->end - j)};
+  for (int64_t j = work->begin; j < work->end; j += at_once) {
+    lane_work lanes = {.cells = dgi_min(at_once, work->end - j)};
     for (int l = 0; l < LANES; l++) {
       lanes.line[l] = lines[l < count ? l : 0];
       lanes.cell[l] = j;

@@ -1,5 +1,5 @@
 /* Several steps of a 1-D stencil and its obstacles, while the line stays in the cache. */
-#include "kernel/bundle.h"
+#include "kernel/lines.h"
 
 /* In place: each cell is written after its last use, so the line drifts back by `offset`. */
 DGI_INLINE void step_in_place(int n, int width, const dgi_block *restrict blocks, int64_t cells,
@@ -25,12 +25,12 @@ DGI_INLINE void step_in_place(int n, int width, const dgi_block *restrict blocks
 }
 
 DGI_INLINE bool all_finite(int n, int64_t cells, const vec *u) {
-  vec poison = vec_of(0);
-  for (int64_t j = 0; j < cells; j++) poison = poison_with(poison, n, u + j * n);
-  return poison_is_clean(poison);
+  vec nan_watch = vec_of(0);
+  for (int64_t j = 0; j < cells; j++) nan_watch = watch_for_nan(nan_watch, n, u + j * n);
+  return all_were_finite(nan_watch);
 }
 
-DGI_INLINE bool march_lines(int n, finish_shape shape, const dgi_sweep *sweep,
+DGI_INLINE bool march_lines(int n, ops_shape shape, const dgi_sweep *sweep,
                             const marching_lines *lines) {
   (void)shape;
   const int64_t cells = lines->cells;
@@ -50,8 +50,8 @@ DGI_INLINE bool march_lines(int n, finish_shape shape, const dgi_sweep *sweep,
   return all_finite(n, cells, u);
 }
 
-DEFINE_KERNEL(march_lines, ONE_SHAPE, dgi_sweep, marching_lines)
+DEFINE_KERNEL(run_march_lines, march_lines, GENERAL_COPIES, dgi_sweep, marching_lines)
 
 bool ISA(dgi_march_lines)(const dgi_sweep *sweep, const marching_lines *lines) {
-  return run_march_lines(sweep->space->n, FINISH_ANY, sweep, lines);
+  return run_march_lines(sweep->space->n, OPS_ANY, sweep, lines);
 }

@@ -1,4 +1,4 @@
-if get_option('b_sanitize') != 'none' or get_option('b_coverage')
+if is_test_build
   core_args += '-DDGI_COMPACT_KERNELS'
 endif
 

@@ -104,7 +104,7 @@ static vec clip_at_foot(int n, const viewpoint *view, vec foot, vec value) {
 }
 
 /* The offset of the feet of lines that each move by a constant, less whole periods. */
-static vec line_offsets(const dgi_sweep *sweep, const bundle *lines, int64_t c) {
+static vec line_offsets(const dgi_sweep *sweep, const line_group *lines, int64_t c) {
   const dgi_axis *axis = &sweep->space->mesh->axes[sweep->axis];
   const vec velocity = lines->velocity
                            ? vec_load_part(lines->velocity + c, part_of(lines->columns - c))
@@ -116,13 +116,13 @@ static vec line_offsets(const dgi_sweep *sweep, const bundle *lines, int64_t c) 
   return offsets;
 }
 
-DGI_INLINE bool project_lines(int n, finish_shape shape, const dgi_sweep *sweep,
-                              const bundle *lines) {
+DGI_INLINE bool project_lines(int n, ops_shape shape, const dgi_sweep *sweep,
+                              const line_group *lines) {
   const dgi_basis *basis = &sweep->space->basis;
   dgi_block inverse_gaps;
   for (int i = 0; i < n; i++)
     for (int k = 1; k <= i; k++) inverse_gaps[k][i] = 1 / (basis->nodes[i] - basis->nodes[i - k]);
-  vec poison = vec_of(0);
+  vec nan_watch = vec_of(0);
   for (int64_t c = 0; c < lines->columns; c += LANES) {
     const vec line_offset = lines->feet ? vec_of(0) : line_offsets(sweep, lines, c);
     for (int64_t j = 0; j < lines->cells; j++) {
@@ -139,17 +139,17 @@ DGI_INLINE bool project_lines(int n, finish_shape shape, const dgi_sweep *sweep,
       vec r[N];
       integrate_cell(n, &view, &map, r);
       UNROLL for (int a = 0; a < n; a++) r[a] *= basis->tests[a];
-      poison = poison_with(poison, n, r);
+      nan_watch = watch_for_nan(nan_watch, n, r);
       for (int a = 0; sweep->clip && a < n; a++)
         r[a] = clip_at_foot(n, &view, offsets[a] + (0.5 + 0.5 * basis->nodes[a]), r[a]);
-      poison = store_cell(n, shape, lines, j, c, view.lanes, r, true, poison);
+      nan_watch = store_cell(n, shape, lines, j, c, view.lanes, r, true, nan_watch);
     }
   }
-  return poison_is_clean(poison);
+  return all_were_finite(nan_watch);
 }
 
-DEFINE_KERNEL(project_lines, ONE_SHAPE, dgi_sweep, bundle)
+DEFINE_KERNEL(run_project_lines, project_lines, GENERAL_COPIES, dgi_sweep, line_group)
 
-bool ISA(dgi_project_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  return run_project_lines(sweep->space->n, FINISH_ANY, sweep, lines);
+bool ISA(dgi_project_lines)(const dgi_sweep *sweep, const line_group *lines) {
+  return run_project_lines(sweep->space->n, OPS_ANY, sweep, lines);
 }

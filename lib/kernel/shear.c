@@ -60,6 +60,7 @@ DGI_INLINE vec split_shifts(int n, const dgi_sweep *sweep, vec velocity, int64_t
   do {
     const double chosen = place[__builtin_ctz(waiting)];
     const mask same = vec_equal(place, vec_of(chosen));
+    DGI_ASSERT(groups->count < LANES && chosen >= 0 && chosen + 2 <= (double)sweep->span);
     groups->row[groups->count] = (int64_t)chosen * n;
     groups->lanes[groups->count++] = same;
     waiting &= ~mask_bits(same);
@@ -79,17 +80,17 @@ DGI_INLINE void load_cell(int n, const double *const *rows, int64_t column, part
   }
 }
 
-DGI_INLINE bool shear_lines(int n, finish_shape shape, const dgi_sweep *sweep,
-                            const bundle *given) {
+DGI_INLINE bool shear_lines(int n, ops_shape shape, const dgi_sweep *sweep,
+                            const line_group *given) {
   /* A copy cannot alias the stores, so its members stay in registers. */
-  bundle lines = *given;
-  bound_finish copy;
-  lines.finish = local_finish(shape, lines.finish, &copy);
-  const bool clip = shape == FINISH_ANY && sweep->clip;
+  line_group lines = *given;
+  bound_ops copy;
+  lines.post_ops = local_ops(shape, lines.post_ops, &copy);
+  const bool clip = shape == OPS_ANY && sweep->clip;
   const dgi_basis *basis = &sweep->space->basis;
   dgi_block scales;
   fill_scales(n, basis, scales);
-  vec poison = vec_of(0);
+  vec nan_watch = vec_of(0);
   for (int64_t c = 0; c < lines.columns; c += LANES) {
     const part lanes = part_of(lines.columns - c);
     lane_groups groups;
@@ -104,17 +105,17 @@ DGI_INLINE bool shear_lines(int n, finish_shape shape, const dgi_sweep *sweep,
       load_cell(n, lines.rows + (j + 1) * n, lines.column + c, lanes, &groups, old + n);
       vec r[N];
       apply_blocks(n, &rule, old, r);
-      if (clip) poison = clip_cell(n, &rule, old, r, poison);
-      poison = store_cell(n, shape, &lines, j, c, lanes, r, clip, poison);
+      if (clip) nan_watch = clip_cell(n, &rule, old, r, nan_watch);
+      nan_watch = store_cell(n, shape, &lines, j, c, lanes, r, clip, nan_watch);
       UNROLL for (int b = 0; b < n; b++) old[b] = old[n + b];
     }
   }
-  return poison_is_clean(poison);
+  return all_were_finite(nan_watch);
 }
 
-DEFINE_KERNEL(shear_lines, ALL_SHAPES, dgi_sweep, bundle)
+DEFINE_KERNEL(run_shear_lines, shear_lines, SL_COPIES, dgi_sweep, line_group)
 
-bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  return run_shear_lines(sweep->space->n, sweep->clip ? FINISH_ANY : lines->finish->shape, sweep,
+bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const line_group *lines) {
+  return run_shear_lines(sweep->space->n, sweep->clip ? OPS_ANY : lines->post_ops->shape, sweep,
                          lines);
 }

@@ -1,32 +1,32 @@
 /* The kernels that need no neighbours, and this instruction set's table. */
-#include "kernel/bundle.h"
+#include "kernel/lines.h"
 
-DGI_INLINE vec finish_vectors(int count, const double *in, int64_t index, part lanes,
-                              const bound_finish *finish, double *out, vec poison) {
+DGI_INLINE vec pointwise_vectors(int count, const double *in, int64_t index, part lanes,
+                                 const bound_ops *post_ops, double *out, vec nan_watch) {
   int64_t offsets[N];
   vec r[N];
   UNROLL for (int i = 0; i < count; i++) {
     offsets[i] = (int64_t)i * LANES;
     r[i] = vec_load_part(in + index + offsets[i], lanes);
   }
-  return store_results(FINISH_ANY, finish, count, r, (placement){index, 0, offsets, NULL, lanes},
-                       false, out + index, poison);
+  return store_results(OPS_ANY, post_ops, count, r, (placement){index, 0, offsets, NULL, lanes},
+                       false, out + index, nan_watch);
 }
 
-static bool pointwise(const double *in, int64_t first, int64_t count, const dgi_finish *finish,
+static bool pointwise(const double *in, int64_t first, int64_t count, const dgi_post_ops *post_ops,
                       double *out) {
   enum { VECTORS = 4, GROUP = VECTORS * LANES };
   const int64_t end = first + count;
-  bound_finish bound;
-  bind_finish(&(dgi_source){.values = in}, &(dgi_target){.values = out, .finish = finish}, &bound);
+  bound_ops bound;
+  bind_ops(&(dgi_source){.values = in}, &(dgi_target){.values = out, .post_ops = post_ops}, &bound);
   const unsigned host_mode = begin_flushing();
-  vec poison = vec_of(0);
+  vec nan_watch = vec_of(0);
   int64_t i = first;
   for (; i + GROUP <= end; i += GROUP)
-    poison = finish_vectors(VECTORS, in, i, part_of(LANES), &bound, out, poison);
+    nan_watch = pointwise_vectors(VECTORS, in, i, part_of(LANES), &bound, out, nan_watch);
   for (; i < end; i += LANES)
-    poison = finish_vectors(1, in, i, part_of(end - i), &bound, out, poison);
-  const bool finite = poison_is_clean(poison);
+    nan_watch = pointwise_vectors(1, in, i, part_of(end - i), &bound, out, nan_watch);
+  const bool finite = all_were_finite(nan_watch);
   end_flushing(host_mode);
   return finite;
 }

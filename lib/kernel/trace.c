@@ -31,15 +31,15 @@ DGI_INLINE vec velocity_at(int n, const viewpoint *view, vec y) {
   return vec_clamp(velocity, vec_of(sweep->least_speed), vec_of(sweep->most_speed));
 }
 
-DGI_INLINE bool trace_lines(int n, finish_shape shape, const dgi_sweep *sweep,
-                            const bundle *lines) {
+DGI_INLINE bool trace_lines(int n, ops_shape shape, const dgi_sweep *sweep,
+                            const line_group *lines) {
   (void)shape;
   enum { STAGES = 4 };
   static const double next_time[STAGES] = {0.5, 0.5, 1, 0};
   static const double weight[STAGES] = {1. / 6, 1. / 3, 1. / 3, 1. / 6};
   const dgi_basis *basis = &sweep->space->basis;
   const double step = -sweep->duration / (double)sweep->substeps;
-  vec poison = vec_of(0);
+  vec nan_watch = vec_of(0);
   for (int64_t c = 0; c < lines->columns; c += LANES) {
     for (int64_t j = 0; j < lines->cells; j++) {
       const viewpoint view = view_from(n, sweep, lines, j, c, 0);
@@ -58,16 +58,16 @@ DGI_INLINE bool trace_lines(int n, finish_shape shape, const dgi_sweep *sweep,
           probe[a] = vec_fma(travel, vec_of(next_time[s]), start[a]);
         }
       }
-      poison = poison_with(poison, n, moved);
+      nan_watch = watch_for_nan(nan_watch, n, moved);
       for (int a = 0; a < n; a++)
         vec_store_part(lines->out + (j * n + a) * lines->stride + c, view.lanes, moved[a]);
     }
   }
-  return poison_is_clean(poison);
+  return all_were_finite(nan_watch);
 }
 
-DEFINE_KERNEL(trace_lines, ONE_SHAPE, dgi_sweep, bundle)
+DEFINE_KERNEL(run_trace_lines, trace_lines, GENERAL_COPIES, dgi_sweep, line_group)
 
-bool ISA(dgi_trace_lines)(const dgi_sweep *sweep, const bundle *lines) {
-  return run_trace_lines(sweep->space->n, FINISH_ANY, sweep, lines);
+bool ISA(dgi_trace_lines)(const dgi_sweep *sweep, const line_group *lines) {
+  return run_trace_lines(sweep->space->n, OPS_ANY, sweep, lines);
 }

@@ -6,8 +6,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
-#ifdef __SSE2__
+#if defined(__AVX2__)
 #include <immintrin.h>
+#elif defined(__SSE2__)
+#include <xmmintrin.h> /* a tenth as long to parse */
 #endif
 
 /* With a sanitizer's checks in every unrolled copy, compiling would take many minutes. */
@@ -214,7 +216,8 @@ DGI_INLINE unsigned begin_flushing(void) { return 0; }
 DGI_INLINE void end_flushing(unsigned host_mode) { (void)host_mode; }
 #endif
 
-/* Gives an external name its instruction set's suffix. */
+/* Gives an external name its instruction set's suffix: ISA(dgi_kernels) is dgi_kernels_portable,
+ * dgi_kernels_avx2 or dgi_kernels_avx512. To find such a symbol, search without the suffix. */
 #define ISA_JOIN(name, isa) name##_##isa
 #define ISA_EXPAND(name, isa) ISA_JOIN(name, isa)
 #define ISA(name) ISA_EXPAND(name, DGI_ISA)

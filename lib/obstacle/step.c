@@ -116,8 +116,8 @@ dgobst_status dgi_obstacle_prepare(dgobst_obstacle *obstacle, double t, double d
   return DGOBST_OK;
 }
 
-/* Small enough that a chunk is still in the first cache after its check. */
-enum { CHUNK = 1024 };
+/* Small enough that a block is still in the first cache after its check. */
+enum { BLOCK_NODES = 1024 };
 
 typedef struct {
   const dgobst_obstacle *obstacle;
@@ -126,12 +126,12 @@ typedef struct {
   bool check;
 } nodal_pass;
 
-static dgobst_status clamp_chunk(int64_t chunk, int thread, void *argument) {
+static dgobst_status clamp_block(int64_t block, int thread, void *argument) {
   (void)thread;
   const nodal_pass *pass = argument;
   const dgobst_space *space = pass->obstacle->space;
-  const int64_t first = chunk * CHUNK;
-  const int64_t end = dgi_min(first + CHUNK, space->size);
+  const int64_t first = block * BLOCK_NODES;
+  const int64_t end = dgi_min(first + BLOCK_NODES, space->size);
   const double *in = pass->in;
   if (pass->check && dgi_find_not_finite(end - first, in + first) >= 0)
     return dgi_check_values("the field", space, in);
@@ -151,7 +151,7 @@ static dgobst_status clamp_chunk(int64_t chunk, int thread, void *argument) {
 static dgobst_status run_pass(nodal_pass pass) {
   const dgobst_space *space = pass.obstacle->space;
   return dgi_parallel_for(dgi_threads_for(space->mesh->context, space->size),
-                          dgi_divide_up(space->size, CHUNK), clamp_chunk, &pass);
+                          dgi_divide_up(space->size, BLOCK_NODES), clamp_block, &pass);
 }
 
 static dgobst_status check_input(const dgobst_obstacle *obstacle, const double *in) {

@@ -32,12 +32,12 @@ dgobst_status dgobst_scheme_prepare(dgobst_scheme *scheme, double t, double dt) 
   DGI_TRY(dgi_agree(scheme->space->mesh, check_times(scheme, t, dt)));
   DGI_TRY(dgi_check_same_times(scheme->space->mesh, t, dt, 0));
   double *result = NULL;
-  scheme->workspace.rehearsal = true;
+  scheme->workspace.dry_run = true;
   dgobst_status status = dgi_take_field(&scheme->workspace, &result);
-  /* A rehearsal reads no input, so any storage can stand for it. */
+  /* A dry run reads no input, so any storage can stand for it. */
   if (status == DGOBST_OK)
     status = take_steps(scheme, t, dt, dgi_scheme_march_length(scheme, dt), result, result);
-  scheme->workspace.rehearsal = false;
+  scheme->workspace.dry_run = false;
   dgi_give_field(&scheme->workspace, &result);
   return status;
 }

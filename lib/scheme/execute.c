@@ -1,5 +1,5 @@
 /* Running one step of a scheme. Whatever acts node by node after a transport (obstacles, minima,
- * maxima, sums) is handed down to it as a dgi_finish, and so rides on its last sweep. */
+ * maxima, sums) is handed down to it as post-ops, and so rides on its last sweep. */
 #include "base/error.h"
 #include "field/field.h"
 #include "mesh/collective.h"
@@ -14,17 +14,17 @@ typedef struct {
   double t, dt;
 } step_call;
 
-/* out = finish(scheme(in)). `out` is neither `in` nor an operand of `finish`. */
+/* out = post_ops(scheme(in)). `out` is neither `in` nor an operand of `post_ops`. */
 static dgobst_status run(const step_call *call, const dgobst_scheme *scheme, const double *in,
-                         const dgi_finish *finish, double *out);
+                         const dgi_post_ops *post_ops, double *out);
 
 /* Runs the scheme, then `first`, then `second`: fused as far as they fit. */
 static dgobst_status run_then(const step_call *call, const dgobst_scheme *scheme, const double *in,
-                              dgi_finish first, const dgi_finish *second, double *out) {
+                              dgi_post_ops first, const dgi_post_ops *second, double *out) {
   const bool fits = first.count + second->count <= DGI_SCHEME_OPS;
-  if (fits) dgi_finish_append(&first, second);
+  if (fits) dgi_append_ops(&first, second);
   DGI_TRY(run(call, scheme, in, &first, out));
-  return fits ? DGOBST_OK : dgi_finish_in_place(call->workspace, second, out);
+  return fits ? DGOBST_OK : dgi_post_ops_in_place(call->workspace, second, out);
 }
 
 static bool is_identity(const dgobst_scheme *scheme) {
@@ -36,19 +36,19 @@ static bool is_pointwise(const dgobst_scheme *scheme) {
          (!scheme->obstacle || dgi_obstacle_is_nodal(scheme->obstacle));
 }
 
-static void add_bounds(dgi_finish *finish, const double *const bounds[2]) {
+static void add_bounds(dgi_post_ops *post_ops, const double *const bounds[2]) {
   if (bounds[DGOBST_LOWER])
-    dgi_finish_add(finish, (dgi_op){.kind = DGI_OP_MAX, .values = bounds[DGOBST_LOWER]});
+    dgi_add_op(post_ops, (dgi_op){.kind = DGI_OP_MAX, .values = bounds[DGOBST_LOWER]});
   if (bounds[DGOBST_UPPER])
-    dgi_finish_add(finish, (dgi_op){.kind = DGI_OP_MIN, .values = bounds[DGOBST_UPPER]});
+    dgi_add_op(post_ops, (dgi_op){.kind = DGI_OP_MIN, .values = bounds[DGOBST_UPPER]});
 }
 
 /* Adds at most two operations, and none for the L2 form. */
 static dgobst_status add_obstacle(const step_call *call, dgobst_obstacle *obstacle,
-                                  dgi_finish *finish) {
+                                  dgi_post_ops *post_ops) {
   const double *bounds[2] = {NULL, NULL};
   if (obstacle) DGI_TRY(dgi_obstacle_prepare(obstacle, call->t, call->dt, bounds));
-  add_bounds(finish, bounds);
+  add_bounds(post_ops, bounds);
   return DGOBST_OK;
 }
 
@@ -58,32 +58,32 @@ static dgobst_status run_projected_obstacle(const step_call *call, const dgobst_
   dgobst_status status = scheme->transport ? dgi_take_field(call->workspace, &moved) : DGOBST_OK;
   if (moved)
     status = dgi_transport_step(scheme->transport, call->workspace, call->t, call->dt, in,
-                                &dgi_no_finish, moved);
-  if (status == DGOBST_OK && !call->workspace->rehearsal)
+                                &dgi_no_post_ops, moved);
+  if (status == DGOBST_OK && !call->workspace->dry_run)
     status = dgi_obstacle_run(scheme->obstacle, call->t, call->dt, moved ? moved : in, out);
   dgi_give_field(call->workspace, &moved);
   return status;
 }
 
 static dgobst_status run_step(const step_call *call, const dgobst_scheme *scheme, const double *in,
-                              const dgi_finish *finish, double *out) {
-  dgi_finish ops = {0};
+                              const dgi_post_ops *post_ops, double *out) {
+  dgi_post_ops ops = {0};
   DGI_TRY(add_obstacle(call, scheme->obstacle, &ops));
   if (scheme->obstacle && !dgi_obstacle_is_nodal(scheme->obstacle)) {
     DGI_TRY(run_projected_obstacle(call, scheme, in, out));
-    return dgi_finish_in_place(call->workspace, finish, out);
+    return dgi_post_ops_in_place(call->workspace, post_ops, out);
   }
-  const bool fits = ops.count + finish->count <= DGI_SCHEME_OPS;
-  if (fits) dgi_finish_append(&ops, finish);
+  const bool fits = ops.count + post_ops->count <= DGI_SCHEME_OPS;
+  if (fits) dgi_append_ops(&ops, post_ops);
   DGI_TRY(scheme->transport ? dgi_transport_step(scheme->transport, call->workspace, call->t,
                                                  call->dt, in, &ops, out)
                             : dgi_run_pointwise(call->workspace, in, &ops, out));
-  return fits ? DGOBST_OK : dgi_finish_in_place(call->workspace, finish, out);
+  return fits ? DGOBST_OK : dgi_post_ops_in_place(call->workspace, post_ops, out);
 }
 
 static dgobst_status run_custom(const step_call *call, const dgobst_scheme *scheme,
-                                const double *in, const dgi_finish *finish, double *out) {
-  if (call->workspace->rehearsal) return DGOBST_OK;
+                                const double *in, const dgi_post_ops *post_ops, double *out) {
+  if (call->workspace->dry_run) return DGOBST_OK;
   memcpy(out, in, (size_t)scheme->space->size * sizeof *out);
   dgobst_field u = {.space = scheme->space, .values = out, .pinned = true};
   const uint64_t messages = dgi_message_count();
@@ -92,7 +92,7 @@ static dgobst_status run_custom(const step_call *call, const dgobst_scheme *sche
                     code == 0 ? dgi_check_values("the result of a custom step", scheme->space, out)
                               : DGI_CALLBACK_FAILED(messages, "a custom step returned %d at t = %g",
                                                     code, call->t)));
-  return dgi_finish_in_place(call->workspace, finish, out);
+  return dgi_post_ops_in_place(call->workspace, post_ops, out);
 }
 
 /* A custom step may apply an obstacle at another time, which would replace the samples that a
@@ -115,19 +115,19 @@ static int end_of_group(const dgobst_scheme *scheme, int first) {
 
 /* Results alternate between `out` and `spare`, so that the last lands in `out`. */
 static dgobst_status run_sequence(const step_call *call, const dgobst_scheme *scheme,
-                                  const double *in, const dgi_finish *finish, double *out,
+                                  const double *in, const dgi_post_ops *post_ops, double *out,
                                   double **spare) {
   int groups = 0;
   for (int first = 0; first < scheme->count; first = end_of_group(scheme, first)) groups++;
   if (groups > 1) DGI_TRY(dgi_take_field(call->workspace, spare));
   for (int first = 0; groups > 0; groups--) {
     const int end = end_of_group(scheme, first);
-    dgi_finish ops = {0};
+    dgi_post_ops ops = {0};
     for (int i = first + 1; i < end; i++)
       DGI_TRY(add_obstacle(call, scheme->parts[i].scheme->obstacle, &ops));
     double *result = groups % 2 == 1 ? out : *spare;
     DGI_TRY(run_then(call, scheme->parts[first].scheme, in, ops,
-                     groups == 1 ? finish : &dgi_no_finish, result));
+                     groups == 1 ? post_ops : &dgi_no_post_ops, result));
     in = result;
     first = end;
   }
@@ -143,7 +143,7 @@ static dgi_op combine_with(const dgobst_scheme *scheme, const double *values, do
 
 /* Each part folds the result so far into its own. An identity needs no pass: it is `in`. */
 static dgobst_status run_combination(const step_call *call, const dgobst_scheme *scheme,
-                                     const double *in, const dgi_finish *finish, double *out,
+                                     const double *in, const dgi_post_ops *post_ops, double *out,
                                      double **spare) {
   const bool is_sum = scheme->kind == DGI_SCHEME_SUM;
   int left = 0;
@@ -155,38 +155,38 @@ static dgobst_status run_combination(const step_call *call, const dgobst_scheme 
       left++;
   }
   if (left == 0) {
-    const dgi_finish scaled = {1, {{DGI_OP_AFFINE, NULL, is_sum ? so_far.weight : 1, 0}}};
-    return run_then(call, scheme->parts[0].scheme, in, scaled, finish, out);
+    const dgi_post_ops scaled = {1, {{DGI_OP_AFFINE, NULL, is_sum ? so_far.weight : 1, 0}}};
+    return run_then(call, scheme->parts[0].scheme, in, scaled, post_ops, out);
   }
   if (left > 1) DGI_TRY(dgi_take_field(call->workspace, spare));
   for (int i = 0; left > 0; i++) {
     if (is_identity(scheme->parts[i].scheme)) continue;
-    dgi_finish ops = {0};
-    if (is_sum) dgi_finish_add(&ops, (dgi_op){DGI_OP_AFFINE, NULL, scheme->parts[i].weight, 0});
-    if (so_far.values) dgi_finish_add(&ops, so_far);
+    dgi_post_ops ops = {0};
+    if (is_sum) dgi_add_op(&ops, (dgi_op){DGI_OP_AFFINE, NULL, scheme->parts[i].weight, 0});
+    if (so_far.values) dgi_add_op(&ops, so_far);
     double *result = left % 2 == 1 ? out : *spare;
-    DGI_TRY(run_then(call, scheme->parts[i].scheme, in, ops, --left == 0 ? finish : &dgi_no_finish,
-                     result));
+    DGI_TRY(run_then(call, scheme->parts[i].scheme, in, ops,
+                     --left == 0 ? post_ops : &dgi_no_post_ops, result));
     so_far = combine_with(scheme, result, 1);
   }
   return DGOBST_OK;
 }
 
 static dgobst_status run(const step_call *call, const dgobst_scheme *scheme, const double *in,
-                         const dgi_finish *finish, double *out) {
-  if (scheme->kind == DGI_SCHEME_STEP) return run_step(call, scheme, in, finish, out);
-  if (scheme->kind == DGI_SCHEME_CUSTOM) return run_custom(call, scheme, in, finish, out);
+                         const dgi_post_ops *post_ops, double *out) {
+  if (scheme->kind == DGI_SCHEME_STEP) return run_step(call, scheme, in, post_ops, out);
+  if (scheme->kind == DGI_SCHEME_CUSTOM) return run_custom(call, scheme, in, post_ops, out);
   double *spare = NULL;
   const dgobst_status status = scheme->kind == DGI_SCHEME_SEQUENCE
-                                   ? run_sequence(call, scheme, in, finish, out, &spare)
-                                   : run_combination(call, scheme, in, finish, out, &spare);
+                                   ? run_sequence(call, scheme, in, post_ops, out, &spare)
+                                   : run_combination(call, scheme, in, post_ops, out, &spare);
   dgi_give_field(call->workspace, &spare);
   return status;
 }
 
 dgobst_status dgi_scheme_step(dgobst_scheme *scheme, double t, double dt, const double *in,
                               double *out) {
-  return run(&(step_call){&scheme->workspace, t, dt}, scheme, in, &dgi_no_finish, out);
+  return run(&(step_call){&scheme->workspace, t, dt}, scheme, in, &dgi_no_post_ops, out);
 }
 
 int64_t dgi_scheme_march_length(const dgobst_scheme *scheme, double dt) {
@@ -201,7 +201,7 @@ dgobst_status dgi_scheme_march(dgobst_scheme *scheme, double t, double dt, int64
                                const double *in, double *out) {
   const double *bounds[2] = {NULL, NULL};
   if (scheme->obstacle) DGI_TRY(dgi_obstacle_prepare(scheme->obstacle, t, dt, bounds));
-  dgi_finish last = {0};
+  dgi_post_ops last = {0};
   add_bounds(&last, bounds);
   return dgi_transport_march(scheme->transport, &scheme->workspace, dt, steps, bounds, in, &last,
                              out);

@@ -28,14 +28,15 @@ dgobst_status dgobst_step_count(double duration, double dt, int64_t *steps) {
 static int64_t thread_scratch(int dim, const int64_t *cells, int n, int64_t nodes,
                               dgobst_method method) {
   enum { MARCH_MARGIN = 20 };
+  const dgi_tuning sizes = dgi_tuning_scaled(0);
   int64_t longest = 0;
   for (int a = 0; a < dim; a++) longest = dgi_max(longest, cells[a]);
-  int64_t window = dgi_chunk_cells(DGI_STENCIL, n, longest, 2) + 2;
+  int64_t window = dgi_cells_at_once(DGI_STENCIL, n, longest, 2) + 2;
   if (dim == 1)
-    window = dgi_max(window, dgi_chunk_cells(DGI_MARCH, n, longest, 0) * 5 / 4 + MARCH_MARGIN);
+    window = dgi_max(window, dgi_cells_at_once(DGI_MARCH, n, longest, 0) * 5 / 4 + MARCH_MARGIN);
   const int64_t layer = nodes / dgi_max(cells[0], 1);
   const int64_t slab =
-      dgi_clamp(layer, dgi_min(nodes, DGI_TILE_NODES), DGI_MAX_SLAB_NODES) + DGI_MAX_LANES;
+      dgi_clamp(layer, dgi_min(nodes, sizes.tile), sizes.most_in_slab) + DGI_MAX_LANES;
   const int64_t slabs = method == DGOBST_SL ? dgi_min(dim - 1, 2) : 0;
   return dgi_scratch_doubles(dgi_max(window * n + DGI_MAX_LANES, DGI_LEAST_SCRATCH_ROWS)) +
          slabs * slab;
@@ -52,7 +53,8 @@ dgobst_status dgobst_memory_needed(const dgobst_context *context, int dim, const
   int64_t nodes = 0;
   DGI_TRY(dgi_count_nodes(dim, cells, degree + 1, &nodes));
   /* The solution, the next one, and one between two stages or passes unless the step takes one. */
-  const bool one_pass = method == DGOBST_SL && nodes <= DGI_MAX_SLAB_NODES * cells[0];
+  const bool one_pass =
+      method == DGOBST_SL && nodes <= dgi_tuning_scaled(0).most_in_slab * cells[0];
   const int64_t fields = (one_pass ? 2 : 3) + obstacles;
   const int64_t scratch =
       dgobst_context_threads(context) * thread_scratch(dim, cells, degree + 1, nodes, method);

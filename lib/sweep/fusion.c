@@ -1,6 +1,6 @@
 #include "sweep/fusion.h"
 
-#include "sweep/forecast.h"
+#include "sweep/prefetch_list.h"
 
 bool dgi_run_later_sweeps(const dgi_fusion *fusion, const dgi_fusion_room *room, dgi_source source,
                           const dgi_box *box) {
@@ -8,10 +8,10 @@ bool dgi_run_later_sweeps(const dgi_fusion *fusion, const dgi_fusion_room *room,
   const int64_t origin = dgi_box_origin(space, box);
   bool finite = true;
   for (int i = 1; i < fusion->count; i++) {
-    dgi_target target = {.values = fusion->out, .finish = fusion->finish};
+    dgi_target target = {.values = fusion->out, .post_ops = fusion->post_ops};
     if (i + 1 < fusion->count)
       target =
-          (dgi_target){room->between[(i - 1) % 2], origin, &dgi_no_finish, .intermediate = true};
+          (dgi_target){room->between[(i - 1) % 2], origin, &dgi_no_post_ops, .intermediate = true};
     target.prefetch = room->prefetch;
     finite &=
         dgi_kernels_of(space)->sweep(&fusion->sweeps[i], &source, box, &target, room->scratch);
@@ -20,11 +20,11 @@ bool dgi_run_later_sweeps(const dgi_fusion *fusion, const dgi_fusion_room *room,
   return finite;
 }
 
-void dgi_forecast_later_sweeps(dgi_prefetch *list, const dgi_fusion *fusion, const dgi_box *box) {
+void dgi_prefetch_later_sweeps(dgi_prefetch *list, const dgi_fusion *fusion, const dgi_box *box) {
   const dgobst_space *space = fusion->sweeps->space;
   for (int i = 1; i < fusion->count; i++)
-    if (fusion->sweeps[i].feet) dgi_forecast_box(list, space, fusion->sweeps[i].feet, box);
-  dgi_forecast_finish(list, space, fusion->finish, NULL, box);
+    if (fusion->sweeps[i].feet) dgi_prefetch_box(list, space, fusion->sweeps[i].feet, box);
+  dgi_prefetch_operands(list, space, fusion->post_ops, NULL, box);
 }
 
 int64_t dgi_fusion_scratch(const dgi_fusion *fusion) {

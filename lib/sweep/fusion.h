@@ -10,7 +10,7 @@ typedef struct {
   int count; /* at least 2 */
   const dgi_sweep *sweeps;
   dgi_source source;
-  const dgi_finish *finish;
+  const dgi_post_ops *post_ops;
   double *out;
 } dgi_fusion;
 
@@ -37,7 +37,7 @@ bool dgi_run_later_sweeps(const dgi_fusion *fusion, const dgi_fusion_room *room,
                           const dgi_box *box);
 
 /* The fields that those sweeps read. */
-void dgi_forecast_later_sweeps(dgi_prefetch *list, const dgi_fusion *fusion, const dgi_box *box);
+void dgi_prefetch_later_sweeps(dgi_prefetch *list, const dgi_fusion *fusion, const dgi_box *box);
 
 /* The doubles that a thread's kernels need, and the threads that are worth waking. */
 int64_t dgi_fusion_scratch(const dgi_fusion *fusion);

@@ -38,7 +38,7 @@ static const double *pack(const dgi_sweep *sweep, const dgi_source *source, dgi_
                           double *packed) {
   if (cells.count == 0) return packed;
   const dgobst_space *space = sweep->space;
-  const dgi_run run = dgi_locate_inside(space, sweep->axis, source, cells.first);
+  const dgi_cell_run run = dgi_find_cells_inside(space, sweep->axis, source, cells.first);
   if (run.outer_stride == space->size) return run.values + run.offset;
   const int64_t length = cells.count * space->n * run.row_stride;
   for (int64_t outer = 0; outer < space->size / run.outer_stride; outer++)

@@ -1,10 +1,10 @@
 core_sources += files(
   'chain.c',
-  'forecast.c',
   'fusion.c',
   'halo.c',
   'pass.c',
   'pipeline.c',
+  'prefetch_list.c',
   'rolling.c',
   'slabs.c',
   'tiling.c',

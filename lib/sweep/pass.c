@@ -3,11 +3,11 @@
 #include "base/error.h"
 
 #include "mesh/collective.h"
-#include "sweep/forecast.h"
 #include "sweep/halo.h"
+#include "sweep/prefetch_list.h"
 #include "sweep/tiling.h"
 
-const dgi_finish dgi_no_finish = {0};
+const dgi_post_ops dgi_no_post_ops = {0};
 
 dgobst_status dgi_check_swept(bool finite) {
   if (finite) return DGOBST_OK;
@@ -18,28 +18,29 @@ dgobst_status dgi_check_swept(bool finite) {
 typedef struct {
   const dgobst_space *space;
   const double *in;
-  const dgi_finish *finish;
+  const dgi_post_ops *post_ops;
   double *out;
 } pointwise_pass;
 
-static dgobst_status finish_tile(int64_t tile, int thread, void *argument) {
+static dgobst_status pointwise_tile(int64_t tile, int thread, void *argument) {
   (void)thread;
   const pointwise_pass *pass = argument;
-  const int64_t first = tile * DGI_TILE_NODES;
-  const int64_t count = dgi_min(DGI_TILE_NODES, pass->space->size - first);
+  const dgobst_space *space = pass->space;
+  const int64_t first = tile * dgi_tuning_of(space)->tile;
+  const int64_t count = dgi_min(dgi_tuning_of(space)->tile, space->size - first);
   return dgi_check_swept(
-      dgi_kernels_of(pass->space)->pointwise(pass->in, first, count, pass->finish, pass->out));
+      dgi_kernels_of(space)->pointwise(pass->in, first, count, pass->post_ops, pass->out));
 }
 
 dgobst_status dgi_run_pointwise(dgi_workspace *workspace, const double *in,
-                                const dgi_finish *finish, double *out) {
-  if (workspace->rehearsal) return DGOBST_OK;
+                                const dgi_post_ops *post_ops, double *out) {
+  if (workspace->dry_run) return DGOBST_OK;
   const dgobst_space *space = workspace->space;
-  pointwise_pass pass = {space, in, finish, out};
+  pointwise_pass pass = {space, in, post_ops, out};
   const int threads = dgi_threads_for(space->mesh->context, space->size / 2);
-  return dgi_agree(
-      space->mesh,
-      dgi_parallel_for(threads, dgi_divide_up(space->size, DGI_TILE_NODES), finish_tile, &pass));
+  return dgi_agree(space->mesh,
+                   dgi_parallel_for(threads, dgi_divide_up(space->size, dgi_tuning_of(space)->tile),
+                                    pointwise_tile, &pass));
 }
 
 int64_t dgi_cost_per_node(const dgi_sweep *sweep) {
@@ -56,7 +57,7 @@ dgobst_status dgi_run_tasks(dgi_workspace *workspace, int threads, int64_t doubl
   dgobst_status status =
       dgi_buffer_reserve(&workspace->scratch, mesh->context, threads * doubles, sizeof(double));
   *scratch = workspace->scratch.data;
-  if (status == DGOBST_OK && !workspace->rehearsal)
+  if (status == DGOBST_OK && !workspace->dry_run)
     status = dgi_parallel_for(threads, tasks, run, argument);
   return dgi_agree(mesh, status);
 }
@@ -64,33 +65,33 @@ dgobst_status dgi_run_tasks(dgi_workspace *workspace, int threads, int64_t doubl
 typedef struct {
   dgi_tiling tiling;
   int count;
-  const dgi_term *terms;
+  const dgi_summand *terms;
   double *out, *scratch;
   int64_t thread_size;
 } term_pass;
 
 /* The terms share their source. The first runs along the axis on which tiles follow each other, and
  * the others add the cells beside the box. A march reads too seldom to need this. */
-static dgi_prefetch *forecast_tile(const term_pass *pass, int64_t tile, dgi_prefetch *list) {
+static dgi_prefetch *list_for_tile(const term_pass *pass, int64_t tile, dgi_prefetch *list) {
   const dgobst_space *space = pass->tiling.space;
   const dgi_sweep *first = pass->terms->sweep;
-  if (!dgi_forecast_begin(list, space) || first->kind == DGI_MARCH) return NULL;
+  if (!dgi_prefetch_begin(list, space) || first->kind == DGI_MARCH) return NULL;
   const dgi_box box = dgi_tile(&pass->tiling, tile);
   const double *in = pass->terms->source.values;
-  dgi_forecast_source(list, first, in, &box, box.begin[first->axis] > 0);
-  for (const dgi_term *term = pass->terms; term < pass->terms + pass->count; term++) {
+  dgi_prefetch_source(list, first, in, &box, box.begin[first->axis] > 0);
+  for (const dgi_summand *term = pass->terms; term < pass->terms + pass->count; term++) {
     for (const dgi_sweep *sweep = term->sweep; sweep; sweep = sweep->across) {
       const int a = sweep->axis;
       const int64_t begin = box.begin[a] / space->n;
       const int64_t end = box.end[a] / space->n;
       if (a == first->axis || pass->tiling.count[a] == 1) continue;
-      dgi_forecast_cells(list, space, in, &box, a, begin + sweep->first, begin);
-      dgi_forecast_cells(list, space, in, &box, a, end, end + sweep->first + sweep->span - 1);
+      dgi_prefetch_cells(list, space, in, &box, a, begin + sweep->first, begin);
+      dgi_prefetch_cells(list, space, in, &box, a, end, end + sweep->first + sweep->span - 1);
     }
-    dgi_forecast_finish(list, space, &term->finish, in, &box);
+    dgi_prefetch_operands(list, space, &term->post_ops, in, &box);
   }
-  dgi_forecast_box(list, space, pass->out, &box);
-  return dgi_forecast_end(list);
+  dgi_prefetch_box(list, space, pass->out, &box);
+  return dgi_prefetch_end(list);
 }
 
 static dgobst_status sweep_tile(int64_t tile, int thread, void *argument) {
@@ -98,12 +99,12 @@ static dgobst_status sweep_tile(int64_t tile, int thread, void *argument) {
   const dgobst_space *space = pass->tiling.space;
   const dgi_box box = dgi_tile(&pass->tiling, tile);
   dgi_prefetch list;
-  dgi_prefetch *prefetch = forecast_tile(pass, tile + 1, &list);
+  dgi_prefetch *prefetch = list_for_tile(pass, tile + 1, &list);
   bool finite = true;
   for (int i = 0; i < pass->count; i++) {
-    const dgi_term *term = &pass->terms[i];
+    const dgi_summand *term = &pass->terms[i];
     dgi_target target = {.values = pass->out,
-                         .finish = &term->finish,
+                         .post_ops = &term->post_ops,
                          .intermediate = i + 1 < pass->count || term->intermediate,
                          .prefetch = prefetch};
     finite &= dgi_kernels_of(space)->sweep(term->sweep, &term->source, &box, &target,
@@ -112,21 +113,21 @@ static dgobst_status sweep_tile(int64_t tile, int thread, void *argument) {
   return dgi_check_swept(finite);
 }
 
-dgobst_status dgi_run_terms(dgi_workspace *workspace, int count, dgi_term *terms, double *out) {
+dgobst_status dgi_run_sum(dgi_workspace *workspace, int count, dgi_summand *terms, double *out) {
   const dgobst_space *space = workspace->space;
   dgi_buffer *halo = workspace->halos;
   unsigned swept = 0;
   int64_t rows = 0;
   int64_t cost = 0;
   bool marches = false;
-  for (dgi_term *term = terms; term < terms + count; term++) {
+  for (dgi_summand *term = terms; term < terms + count; term++) {
     const dgi_sweep *across = term->sweep->across;
     swept |= DGOBST_AXIS(term->sweep->axis) | (across ? DGOBST_AXIS(across->axis) : 0);
     rows = dgi_max(rows, dgi_scratch_rows(term->sweep));
     cost += dgi_cost_per_node(term->sweep);
     marches |= term->sweep->kind == DGI_MARCH;
     term->source.across = &term->across;
-    if (workspace->rehearsal) continue;
+    if (workspace->dry_run) continue;
     DGI_TRY(dgi_fetch_halo(term->sweep, halo++, &term->source));
     if (across) DGI_TRY(dgi_fetch_halo(across, halo++, &term->across));
   }
@@ -135,10 +136,17 @@ dgobst_status dgi_run_terms(dgi_workspace *workspace, int count, dgi_term *terms
    * terms pass over them. A march does its own blocking, and wants its line as long as it can get.
    */
   const bool few_terms = count > 1 && count < space->dim;
-  int64_t nodes = few_terms && space->size > DGI_CACHED_NODES ? DGI_STRIP_NODES : DGI_TILE_NODES;
+  int64_t nodes = few_terms && space->size > dgi_tuning_of(space)->cached
+                      ? dgi_tuning_of(space)->strip
+                      : dgi_tuning_of(space)->tile;
   if (marches) nodes = space->size / threads + (int64_t)space->n * DGI_MAX_LANES;
-  term_pass pass = {
-      dgi_tile_boxes(space, swept, nodes), count, terms, out, NULL, dgi_scratch_doubles(rows)};
+  term_pass pass = {dgi_tuning_of(space)->plain ? dgi_one_tile(space)
+                                                : dgi_tile_boxes(space, swept, nodes),
+                    count,
+                    terms,
+                    out,
+                    NULL,
+                    dgi_scratch_doubles(rows)};
   return dgi_run_tasks(workspace, (int)dgi_min(threads, pass.tiling.tiles), pass.thread_size,
                        &pass.scratch, pass.tiling.tiles, sweep_tile, &pass);
 }

@@ -1,15 +1,15 @@
 /* A tile is one cell of the first sweep's axis and a strip of the second's, which it walks in
- * chunks. The first sweep fills one of two slots with the cells that a chunk reads last, and the
- * other slot still holds those before them. */
-#include "sweep/forecast.h"
+ * sections. The first sweep fills one of two slots with the cells that a section reads last, and
+ * the other slot still holds those before them. */
 #include "sweep/fusion.h"
+#include "sweep/prefetch_list.h"
 
 typedef struct {
   const dgi_fusion *fusion;
   dgi_tiling tiling;
   int a;               /* the second sweep's axis */
   int64_t first, last; /* the cells that it reads, relative to a new one */
-  int64_t chunk_cells;
+  int64_t section_cells;
   int64_t width; /* of a slot: from one node of that axis to the next */
   int64_t pitch; /* and from one node of the first sweep's axis to the next */
   double *scratch;
@@ -28,7 +28,7 @@ static bool fill_slot(const rolling_pass *pass, const dgi_fusion_room *room, con
   const dgobst_space *space = pass->tiling.space;
   const int a = pass->a;
   dgi_target target = {.values = into->values,
-                       .finish = &dgi_no_finish,
+                       .post_ops = &dgi_no_post_ops,
                        .intermediate = true,
                        .row_stride = pass->pitch,
                        .prefetch = room->prefetch};
@@ -53,17 +53,17 @@ static bool fill_slot(const rolling_pass *pass, const dgi_fusion_room *room, con
   return finite;
 }
 
-/* The part of a chunk at one node of the first sweep's axis. */
-static dgi_box row_of(const rolling_pass *pass, dgi_box chunk, int row) {
-  chunk.begin[pass->a - 1] += row;
-  chunk.end[pass->a - 1] = chunk.begin[pass->a - 1] + 1;
-  return chunk;
+/* The part of a section at one node of the first sweep's axis. */
+static dgi_box row_of(const rolling_pass *pass, dgi_box section, int row) {
+  section.begin[pass->a - 1] += row;
+  section.end[pass->a - 1] = section.begin[pass->a - 1] + 1;
+  return section;
 }
 
-static bool finish_row(const rolling_pass *pass, const dgi_fusion_room *room, const slot slots[2],
-                       const dgi_box *chunk, int row) {
+static bool complete_row(const rolling_pass *pass, const dgi_fusion_room *room, const slot slots[2],
+                         const dgi_box *section, int row) {
   const dgobst_space *space = pass->tiling.space;
-  const dgi_box box = row_of(pass, *chunk, row);
+  const dgi_box box = row_of(pass, *section, row);
   const int64_t origin = dgi_box_origin(space, &box);
   dgi_ghost ghosts[4];
   dgi_source source = {.ghosts = ghosts};
@@ -79,36 +79,37 @@ static bool finish_row(const rolling_pass *pass, const dgi_fusion_room *room, co
   return dgi_run_later_sweeps(pass->fusion, room, source, &box);
 }
 
-static dgi_box chunk_from(const rolling_pass *pass, dgi_box tile, int64_t node) {
+static dgi_box section_from(const rolling_pass *pass, dgi_box tile, int64_t node) {
   tile.begin[pass->a] = node;
-  tile.end[pass->a] = dgi_min(node + pass->chunk_cells * pass->tiling.space->n, tile.end[pass->a]);
+  tile.end[pass->a] =
+      dgi_min(node + pass->section_cells * pass->tiling.space->n, tile.end[pass->a]);
   return tile;
 }
 
-/* Lists what the later sweeps touch in a chunk, then what the first reads for the next one. */
-static dgi_prefetch *forecast_chunk(const rolling_pass *pass, const dgi_box *tile,
-                                    const dgi_box *next_tile, const dgi_box *chunk,
-                                    dgi_prefetch *list) {
+/* Lists what the later sweeps touch in a section, then what the first reads for the next one. */
+static dgi_prefetch *list_for_section(const rolling_pass *pass, const dgi_box *tile,
+                                      const dgi_box *next_tile, const dgi_box *section,
+                                      dgi_prefetch *list) {
   const dgobst_space *space = pass->tiling.space;
   const dgi_fusion *fusion = pass->fusion;
   const int a = pass->a;
-  if (!dgi_forecast_begin(list, space)) return NULL;
+  if (!dgi_prefetch_begin(list, space)) return NULL;
   for (int row = 0; row < space->n; row++) {
-    const dgi_box box = row_of(pass, *chunk, row);
-    dgi_forecast_box(list, space, fusion->out, &box);
-    dgi_forecast_later_sweeps(list, fusion, &box);
+    const dgi_box box = row_of(pass, *section, row);
+    dgi_prefetch_box(list, space, fusion->out, &box);
+    dgi_prefetch_later_sweeps(list, fusion, &box);
   }
-  const bool within = chunk->end[a] < tile->end[a];
-  const dgi_box next = within ? chunk_from(pass, *tile, chunk->end[a])
-                              : chunk_from(pass, *next_tile, next_tile->begin[a]);
-  const bool follows = next.begin[a - 1] > 0 && pass->tiling.nodes <= DGI_STRIP_NODES;
+  const bool within = section->end[a] < tile->end[a];
+  const dgi_box next = within ? section_from(pass, *tile, section->end[a])
+                              : section_from(pass, *next_tile, next_tile->begin[a]);
+  const bool follows = next.begin[a - 1] > 0 && pass->tiling.nodes <= dgi_tuning_of(space)->strip;
   dgi_box read[2];
   const int count =
       dgi_move_box(space, &next, a, next.begin[a] / space->n + (within ? pass->last : pass->first),
                    next.end[a] / space->n + pass->last, read);
   for (int i = 0; i < count; i++)
-    dgi_forecast_source(list, fusion->sweeps, fusion->source.values, &read[i], follows);
-  return dgi_forecast_end(list);
+    dgi_prefetch_source(list, fusion->sweeps, fusion->source.values, &read[i], follows);
+  return dgi_prefetch_end(list);
 }
 
 static dgobst_status run_strip(int64_t number, int thread, void *argument) {
@@ -123,13 +124,13 @@ static dgobst_status run_strip(int64_t number, int thread, void *argument) {
   dgi_fusion_room room = {{own, own + pass->piece_size}, own + 2 * pass->piece_size, NULL};
   int64_t cell = tile.begin[a] / n;
   bool finite = fill_slot(pass, &room, &tile, cell + pass->first, cell + pass->last, &slots[1]);
-  for (int turn = 0; cell * n < tile.end[a]; cell += pass->chunk_cells, turn = 1 - turn) {
-    const dgi_box chunk = chunk_from(pass, tile, cell * n);
+  for (int turn = 0; cell * n < tile.end[a]; cell += pass->section_cells, turn = 1 - turn) {
+    const dgi_box section = section_from(pass, tile, cell * n);
     dgi_prefetch list;
-    room.prefetch = forecast_chunk(pass, &tile, &next_tile, &chunk, &list);
-    finite &= fill_slot(pass, &room, &tile, cell + pass->last, chunk.end[a] / n + pass->last,
+    room.prefetch = list_for_section(pass, &tile, &next_tile, &section, &list);
+    finite &= fill_slot(pass, &room, &tile, cell + pass->last, section.end[a] / n + pass->last,
                         &slots[turn]);
-    for (int row = 0; row < n; row++) finite &= finish_row(pass, &room, slots, &chunk, row);
+    for (int row = 0; row < n; row++) finite &= complete_row(pass, &room, slots, &section, row);
   }
   return dgi_check_swept(finite);
 }
@@ -142,15 +143,15 @@ dgobst_status dgi_run_rolling(dgi_workspace *workspace, const dgi_fusion *fusion
   const int64_t overlap = second->span - 1;
   /* With no sweep along a later axis, rows can be cut anywhere. */
   const int64_t columns =
-      fusion->count == 2 ? DGI_CHUNK_NODES / (overlap * n * n) : space->stride[a];
+      fusion->count == 2 ? dgi_tuning_of(space)->section / (overlap * n * n) : space->stride[a];
   rolling_pass pass = {fusion, dgi_tile_strips(space, a, columns, overlap), a, second->first,
                        .last = second->first + overlap};
   pass.width = pass.tiling.nodes / n / pass.tiling.size[a];
   const int64_t strip_cells = pass.tiling.size[a] / n;
-  const int64_t chunks =
-      dgi_divide_up(strip_cells, dgi_max(DGI_CHUNK_NODES / (pass.width * n * n), 1));
-  pass.chunk_cells = dgi_max(dgi_divide_up(strip_cells, chunks), overlap);
-  pass.pitch = dgi_whole_vectors(pass.chunk_cells * n * pass.width);
+  const int64_t sections =
+      dgi_divide_up(strip_cells, dgi_max(dgi_tuning_of(space)->section / (pass.width * n * n), 1));
+  pass.section_cells = dgi_max(dgi_divide_up(strip_cells, sections), overlap);
+  pass.pitch = dgi_whole_vectors(pass.section_cells * n * pass.width);
   pass.piece_size = fusion->count > 2 ? pass.pitch : 0;
   pass.thread_size = 2 * (n * pass.pitch + pass.piece_size) + dgi_fusion_scratch(fusion);
   return dgi_run_tasks(workspace, dgi_fusion_threads(fusion, pass.tiling.tiles), pass.thread_size,

@@ -1,5 +1,5 @@
-#include "sweep/forecast.h"
 #include "sweep/fusion.h"
+#include "sweep/prefetch_list.h"
 
 typedef struct {
   const dgi_fusion *fusion;
@@ -24,18 +24,18 @@ static int boxes_to_fill(const slab_pass *pass, const dgi_box *tile, dgi_box box
                       boxes);
 }
 
-static dgi_prefetch *forecast_slab(const slab_pass *pass, int64_t number, dgi_prefetch *list) {
+static dgi_prefetch *list_for_slab(const slab_pass *pass, int64_t number, dgi_prefetch *list) {
   const dgobst_space *space = pass->tiling.space;
   const dgi_fusion *fusion = pass->fusion;
-  if (!dgi_forecast_begin(list, space)) return NULL;
+  if (!dgi_prefetch_begin(list, space)) return NULL;
   const dgi_box box = dgi_tile(&pass->tiling, number);
-  dgi_forecast_later_sweeps(list, fusion, &box);
+  dgi_prefetch_later_sweeps(list, fusion, &box);
   dgi_box filled[2];
   for (int i = 0, count = boxes_to_fill(pass, &box, filled); i < count; i++)
-    dgi_forecast_source(list, fusion->sweeps, fusion->source.values, &filled[i],
+    dgi_prefetch_source(list, fusion->sweeps, fusion->source.values, &filled[i],
                         box.begin[pass->cut] > 0);
-  dgi_forecast_box(list, space, fusion->out, &box);
-  return dgi_forecast_end(list);
+  dgi_prefetch_box(list, space, fusion->out, &box);
+  return dgi_prefetch_end(list);
 }
 
 static dgobst_status run_slab(int64_t number, int thread, void *argument) {
@@ -49,8 +49,8 @@ static dgobst_status run_slab(int64_t number, int thread, void *argument) {
   dgi_prefetch list;
   dgi_fusion_room room = {{slab + pass->slab_size},
                           slab + pass->slab_size + pass->piece_size,
-                          forecast_slab(pass, number + 1, &list)};
-  const dgi_target target = {slab, origin, &dgi_no_finish, .intermediate = true,
+                          list_for_slab(pass, number + 1, &list)};
+  const dgi_target target = {slab, origin, &dgi_no_post_ops, .intermediate = true,
                              .prefetch = room.prefetch};
   bool finite = true;
   dgi_box filled[2];
@@ -74,8 +74,11 @@ dgobst_status dgi_run_slabs(dgi_workspace *workspace, const dgi_fusion *fusion, 
   const bool plane = fusion->count == 2 && cut == fusion->sweeps->axis && cut + 2 == space->dim &&
                      fusion->sweeps[1].kind == DGI_STENCIL;
   slab_pass pass = {
-      fusion, dgi_tile_slabs(space, cut, unit, plane ? DGI_CHUNK_NODES / unit : pitch), .cut = cut};
-  pass.piece_rows = pitch > DGI_TILE_NODES && fusion->count > 2 ? 1 : pass.tiling.size[cut];
+      fusion,
+      dgi_tile_slabs(space, cut, unit, plane ? dgi_tuning_of(space)->section / unit : pitch),
+      .cut = cut};
+  pass.piece_rows =
+      pitch > dgi_tuning_of(space)->tile && fusion->count > 2 ? 1 : pass.tiling.size[cut];
   pass.slab_size = dgi_whole_vectors(pass.tiling.size[cut] * pitch);
   pass.piece_size = fusion->count > 2 ? dgi_whole_vectors(pass.piece_rows * pitch) : 0;
   pass.thread_size = pass.slab_size + pass.piece_size + dgi_fusion_scratch(fusion);

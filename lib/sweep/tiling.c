@@ -18,6 +18,12 @@ static void cut_axis(dgi_tiling *tiling, int a, int64_t unit, int64_t most) {
   cut_evenly(tiling, a, most >= unit * DGI_MAX_LANES ? unit * DGI_MAX_LANES : unit, most);
 }
 
+dgi_tiling dgi_one_tile(const dgobst_space *space) {
+  dgi_tiling tiling = {.space = space, .tiles = 1, .nodes = 1};
+  for (int a = 0; a < space->dim; a++) cut_evenly(&tiling, a, 1, space->extent[a]);
+  return tiling;
+}
+
 dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nodes) {
   dgi_tiling tiling = {.space = space, .tiles = 1, .nodes = 1};
   int64_t unit[DGOBST_MAX_DIM] = {0};
@@ -27,15 +33,19 @@ dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nod
     unit[a] = swept & DGOBST_AXIS(a) ? space->n : 1;
     before[a] = least;
     /* A single sweep wants some length along its axis, to use each cell it loads twice. */
-    least *= swept == DGOBST_AXIS(a) ? dgi_min(space->extent[a], DGI_WALKED_ROWS) : unit[a];
+    least *= swept == DGOBST_AXIS(a)
+                 ? dgi_min(space->extent[a], dgi_tuning_of(space)->shortest_walk)
+                 : unit[a];
   }
   for (int a = DGOBST_MAX_DIM - 1; a >= 0; a--) {
     if (a >= space->dim) continue;
     int64_t most = nodes / tiling.nodes / before[a];
     if (swept & DGOBST_AXIS(a)) tiling.fastest = a; /* the next tile reuses the cells at its edge */
     /* Room for a line in each lane, but no piece of a line under a page. */
-    if (a == space->dim - 1 && a > 0) most = dgi_max(most / DGI_MAX_LANES, DGI_PAGE_NODES);
-    cut_axis(&tiling, a, unit[a], dgi_max(most, swept == DGOBST_AXIS(a) ? DGI_WALKED_ROWS : 1));
+    if (a == space->dim - 1 && a > 0)
+      most = dgi_max(most / DGI_MAX_LANES, dgi_tuning_of(space)->shortest_line);
+    cut_axis(&tiling, a, unit[a],
+             dgi_max(most, swept == DGOBST_AXIS(a) ? dgi_tuning_of(space)->shortest_walk : 1));
   }
   return tiling;
 }
@@ -44,7 +54,7 @@ dgi_tiling dgi_tile_slabs(const dgobst_space *space, int cut, int64_t unit, int6
   dgi_tiling tiling = {.space = space, .fastest = cut, .tiles = 1, .nodes = 1};
   for (int a = 0; a < space->dim; a++) {
     if (a == cut)
-      cut_axis(&tiling, a, unit, DGI_TILE_NODES / space->stride[a]);
+      cut_axis(&tiling, a, unit, dgi_tuning_of(space)->tile / space->stride[a]);
     else if (a < cut)
       cut_axis(&tiling, a, 1, 1);
     else
@@ -61,21 +71,21 @@ dgi_tiling dgi_tile_strips(const dgobst_space *space, int along, int64_t columns
   for (int a = space->dim - 1; a > along; a--)
     cut_axis(&tiling, a, 1, tiling.tiles > 1 ? 1 : columns / tiling.nodes);
   cut_axis(&tiling, along - 1, n, n);
-  const int64_t cached = DGI_STRIP_NODES / tiling.nodes;
+  const int64_t cached = dgi_tuning_of(space)->strip / tiling.nodes;
   cut_evenly(&tiling, along, n,
              cached >= SHORTEST_CACHED * overlap * n ? cached : UNCACHED * overlap * n);
   for (int a = 0; a < along - 1; a++) cut_axis(&tiling, a, 1, 1);
   return tiling;
 }
 
-dgi_tiling dgi_tile_bands(const dgobst_space *space, int64_t most_cells) {
+dgi_tiling dgi_tile_stage_slabs(const dgobst_space *space, int64_t most_cells) {
   dgi_tiling tiling = {.space = space, .fastest = 1, .tiles = 1, .nodes = 1};
   const int64_t most =
-      dgi_max(dgi_min(DGI_TILE_NODES / (space->n * space->stride[0]), most_cells), 1);
+      dgi_max(dgi_min(dgi_tuning_of(space)->tile / (space->n * space->stride[0]), most_cells), 1);
   tiling.size[0] = tiling.nodes = most * space->n;
   tiling.count[0] = tiling.tiles = dgi_divide_up(space->extent[0], tiling.size[0]);
   for (int a = space->dim - 1; a > 0; a--) {
-    int64_t room = DGI_TILE_NODES / tiling.nodes;
+    int64_t room = dgi_tuning_of(space)->tile / tiling.nodes;
     for (int before = 1; before < a; before++) room /= space->n;
     cut_axis(&tiling, a, space->n, room);
   }

@@ -2,18 +2,12 @@
 #ifndef DGI_TILING_H
 #define DGI_TILING_H
 
+#include "base/context.h"
 #include "kernel/kernel.h"
 
-enum {
-  DGI_TILE_NODES = 1 << 14,   /* a few arrays of this size share the second-level cache */
-  DGI_CHUNK_NODES = 1 << 15,  /* of a strip, which it takes through all its sweeps at once */
-  DGI_STRIP_NODES = 1 << 16,  /* of a layer that is cut into strips */
-  DGI_CACHED_NODES = 1 << 19, /* a few fields of this size fit the last-level cache */
-  /* Past these, fusing no longer saves a trip to memory. */
-  DGI_MAX_BAND_NODES = 1 << 17,
-  DGI_MAX_CHUNK_NODES = 1 << 18,
-  DGI_MAX_SLAB_NODES = 1 << 20
-};
+static inline const dgi_tuning *dgi_tuning_of(const dgobst_space *space) {
+  return &space->mesh->context->tuning;
+}
 
 typedef struct {
   const dgobst_space *space;
@@ -21,6 +15,8 @@ typedef struct {
   int fastest;          /* the axis along which tiles follow each other; the later ones come next */
   int64_t tiles, nodes; /* how many, and the size of the largest */
 } dgi_tiling;
+
+dgi_tiling dgi_one_tile(const dgobst_space *space);
 
 /* Boxes of about `nodes` nodes, made of whole cells along the set of axes `swept`. */
 dgi_tiling dgi_tile_boxes(const dgobst_space *space, unsigned swept, int64_t nodes);
@@ -36,7 +32,7 @@ dgi_tiling dgi_tile_strips(const dgobst_space *space, int along, int64_t columns
 
 /* Boxes of whole cells, so thin along the first axis that several rows of them fit the cache, and
  * at most `most_cells` thick. */
-dgi_tiling dgi_tile_bands(const dgobst_space *space, int64_t most_cells);
+dgi_tiling dgi_tile_stage_slabs(const dgobst_space *space, int64_t most_cells);
 
 /* After the last tile comes the first again. */
 dgi_box dgi_tile(const dgi_tiling *tiling, int64_t index);

@@ -30,7 +30,7 @@ dgobst_status dgi_take_field(dgi_workspace *workspace, double **values) {
     return status;
   }
   /* Mapping the pages is part of the set-up too. */
-  if (workspace->rehearsal) memset(fresh, 0, (size_t)space->size * sizeof *fresh);
+  if (workspace->dry_run) memset(fresh, 0, (size_t)space->size * sizeof *fresh);
   *values = fresh;
   return DGOBST_OK;
 }

@@ -16,7 +16,7 @@ typedef struct {
   dgi_buffer limiter;
   dgi_buffer halos[DGI_MAX_SWEEPS];
   /* Steps do their set-up and take their memory, but compute nothing. */
-  bool rehearsal;
+  bool dry_run;
 } dgi_workspace;
 
 void dgi_workspace_free(dgi_workspace *workspace);

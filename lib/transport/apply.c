@@ -7,13 +7,13 @@
 #include "sweep/pass.h"
 #include "transport/methods.h"
 
-dgobst_status dgi_limit_and_finish(const dgobst_transport *transport, dgi_workspace *workspace,
-                                   const dgi_finish *finish, double *values) {
-  if (dgi_has_bounds(transport) && !workspace->rehearsal)
+dgobst_status dgi_limit_then_apply(const dgobst_transport *transport, dgi_workspace *workspace,
+                                   const dgi_post_ops *post_ops, double *values) {
+  if (dgi_has_bounds(transport) && !workspace->dry_run)
     DGI_TRY(dgi_agree(transport->space->mesh,
                       dgi_limit(transport->space, transport->bounds[0], transport->bounds[1],
                                 &workspace->limiter, values)));
-  return dgi_finish_in_place(workspace, finish, values);
+  return dgi_post_ops_in_place(workspace, post_ops, values);
 }
 
 dgobst_status dgi_sample_source(dgobst_transport *transport, dgi_workspace *workspace, double t,
@@ -37,21 +37,22 @@ dgobst_status dgi_sample_source(dgobst_transport *transport, dgi_workspace *work
   return DGOBST_OK;
 }
 
-void dgi_add_source(dgi_finish *finish, double factor, double weight, const dgi_source_term *term) {
+void dgi_add_source(dgi_post_ops *post_ops, double factor, double weight,
+                    const dgi_source_term *term) {
   if (factor != 1 || term->constant != 0)
-    dgi_finish_add(finish, (dgi_op){DGI_OP_AFFINE, NULL, factor, weight * term->constant});
-  if (term->values) dgi_finish_add(finish, (dgi_op){DGI_OP_ADD, term->values, weight, 0});
+    dgi_add_op(post_ops, (dgi_op){DGI_OP_AFFINE, NULL, factor, weight * term->constant});
+  if (term->values) dgi_add_op(post_ops, (dgi_op){DGI_OP_ADD, term->values, weight, 0});
 }
 
 dgobst_status dgi_transport_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                                 double dt, const double *in, const dgi_finish *finish,
+                                 double dt, const double *in, const dgi_post_ops *post_ops,
                                  double *out) {
   const double *const no_bounds[2] = {NULL, NULL};
   if (dgi_transport_march_length(transport, dt) > 0)
-    return dgi_transport_march(transport, workspace, dt, 1, no_bounds, in, finish, out);
+    return dgi_transport_march(transport, workspace, dt, 1, no_bounds, in, post_ops, out);
   if (transport->method == DGOBST_SL)
-    return dgi_sl_step(transport, workspace, t, dt, in, finish, out);
-  return dgi_rk3_step(transport, workspace, t, dt, in, finish, out);
+    return dgi_sl_step(transport, workspace, t, dt, in, post_ops, out);
+  return dgi_rk3_step(transport, workspace, t, dt, in, post_ops, out);
 }
 
 dgobst_status dgobst_transport_apply(dgobst_transport *transport, double t, double dt,
@@ -62,7 +63,7 @@ dgobst_status dgobst_transport_apply(dgobst_transport *transport, double t, doub
   double *result = NULL;
   DGI_TRY(dgi_take_field(&transport->workspace, &result));
   const dgobst_status status = dgi_transport_step(transport, &transport->workspace, t, dt,
-                                                  in->values, &dgi_no_finish, result);
+                                                  in->values, &dgi_no_post_ops, result);
   if (status == DGOBST_OK) dgi_field_commit(out, &result);
   dgi_give_field(&transport->workspace, &result);
   return status;

@@ -84,8 +84,13 @@ static double end_of_inflow(const injection *job, int64_t line, int64_t cell, in
     middle = outside + (inside - outside) * deep / (deep - shallow);
     const double depth = depth_of_foot(job, line, cell, index, middle);
     if (fabs(depth) <= rounding) break;
-    *(depth > 0 ? &outside : &inside) = middle;
-    *(depth > 0 ? &deep : &shallow) = depth;
+    if (depth > 0) {
+      outside = middle;
+      deep = depth;
+    } else {
+      inside = middle;
+      shallow = depth;
+    }
   }
   return middle;
 }
@@ -130,7 +135,7 @@ static const dgobst_function *find_entry(const injection *job, int64_t node, dou
   return data;
 }
 
-static dgobst_status add_point(injection *job, const dgi_run *open, int64_t line, int64_t cell,
+static dgobst_status add_point(injection *job, const dgi_cell_run *open, int64_t line, int64_t cell,
                                int q) {
   const dgobst_space *space = job->sweep->space;
   const int a = job->sweep->axis;
@@ -184,7 +189,7 @@ dgobst_status dgi_inject_inflow(const dgobst_transport *transport, const dgi_swe
         dgi_max(axis->first, upper ? axis->cells - (sweep->first + sweep->span - 1) : 0);
     const int64_t end = dgi_min(axis->first + axis->count, upper ? axis->cells : -sweep->first);
     if (!transport->inflow[sweep->axis][job.side] || begin >= end) continue;
-    const dgi_run open = dgi_locate(sweep, old, upper ? axis->cells : -1);
+    const dgi_cell_run open = dgi_find_cells(sweep, old, upper ? axis->cells : -1);
     /* Lines innermost: at a constant velocity they share their times, and so one call. */
     for (int64_t cell = begin; cell < end; cell++)
       for (int q = 0; q < space->n; q++)

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "function/function.h"
 #include "sweep/chain.h"
+#include "sweep/tiling.h"
 #include "transport/methods.h"
 #include <string.h>
 
@@ -16,6 +17,7 @@ static double cells_moved(const dgobst_transport *transport, double dt) {
 int64_t dgi_transport_march_length(const dgobst_transport *transport, double dt) {
   const dgobst_space *space = transport->space;
   const dgi_axis *axis = &space->mesh->axes[0];
+  if (dgi_tuning_of(space)->plain) return 0;
   if (space->dim > 1 || axis->edges || !axis->periodic ||
       !dgi_function_constant(transport->velocity_function) || transport->source ||
       transport->discount != 0 || transport->clip || dgi_has_bounds(transport))
@@ -26,7 +28,7 @@ int64_t dgi_transport_march_length(const dgobst_transport *transport, double dt)
   /* Each step widens what a segment must load and recompute, while transposing it costs about three
    * steps. The square root balances the two. */
   const double growth = transport->method == DGOBST_RK3 ? DGI_MAX_BLOCKS - 1 : 1;
-  const double segment = (double)dgi_chunk_cells(DGI_MARCH, space->n, axis->cells, 0);
+  const double segment = (double)dgi_cells_at_once(DGI_MARCH, space->n, axis->cells, 0);
   const double steps =
       fmin(2 * sqrt(segment / growth), fmax(segment / 4, 16) / fmax(ceil(moved), growth));
   return dgi_clamp((int64_t)steps, 1, LONGEST_MARCH);
@@ -60,7 +62,7 @@ static dgi_sweep rk3_stencil(const dgobst_space *space, double cells) {
 
 dgobst_status dgi_transport_march(dgobst_transport *transport, dgi_workspace *workspace, double dt,
                                   int64_t steps, const double *const bounds[2], const double *in,
-                                  const dgi_finish *finish, double *out) {
+                                  const dgi_post_ops *post_ops, double *out) {
   const dgobst_space *space = transport->space;
   const double cells = cells_moved(transport, dt);
   if (transport->method == DGOBST_RK3)
@@ -75,5 +77,5 @@ dgobst_status dgi_transport_march(dgobst_transport *transport, dgi_workspace *wo
   sweep.first = steps * sweep.offset;
   sweep.span = steps * (sweep.width - 1) + 1;
   if (steps > 1) memcpy(sweep.bounds, bounds, sizeof sweep.bounds);
-  return dgi_run_chain(workspace, 1, &sweep, in, finish, out);
+  return dgi_run_chain(workspace, 1, &sweep, in, post_ops, out);
 }

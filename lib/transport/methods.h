@@ -6,7 +6,7 @@
 #include "transport/transport.h"
 
 dgobst_status dgi_sl_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                          double dt, const double *in, const dgi_finish *finish, double *out);
+                          double dt, const double *in, const dgi_post_ops *post_ops, double *out);
 
 /* The stencil that moves a uniform axis by a finite number of cells. */
 dgi_sweep dgi_shift_stencil(const dgobst_space *space, int axis, double cells);
@@ -29,7 +29,7 @@ static inline double dgi_discounted_time(double rate, double duration) {
 }
 
 dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                           double dt, const double *in, const dgi_finish *finish, double *out);
+                           double dt, const double *in, const dgi_post_ops *post_ops, double *out);
 
 /* out = the right-hand side at `in`. */
 dgobst_status dgi_upwind_operator(dgobst_transport *transport, dgi_workspace *workspace, double t,

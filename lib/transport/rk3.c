@@ -3,6 +3,7 @@
 #include "function/function.h"
 #include "mesh/collective.h"
 #include "sweep/pipeline.h"
+#include "sweep/tiling.h"
 #include "transport/methods.h"
 
 double dgi_rk3_limit(const dgobst_transport *transport, double rate) {
@@ -140,8 +141,8 @@ static const double *stage_inflow(const dgobst_transport *transport, const stage
 }
 
 /* The term -max(c, 0) D-u (upwind is the lower side) or -min(c, 0) D+u of one axis. */
-static dgi_term upwind_term(const dgobst_transport *transport, const stage *step, int a,
-                            dgobst_side upwind, dgi_sweep *sweep) {
+static dgi_summand upwind_term(const dgobst_transport *transport, const stage *step, int a,
+                               dgobst_side upwind, dgi_sweep *sweep) {
   const dgobst_space *space = transport->space;
   const dgi_axis *axis = &space->mesh->axes[a];
   const dgi_component *component = &transport->velocity[DGOBST_RK3].components[a];
@@ -149,61 +150,61 @@ static dgi_term upwind_term(const dgobst_transport *transport, const stage *step
                         (axis->edges ? 1 : axis->max_width);
   *sweep = dgi_derivative_stencil(space, a, upwind, factor);
   sweep->averages = dgi_velocity_varies(&transport->velocity[DGOBST_RK3]);
-  dgi_term term = {.sweep = sweep, .source.values = step->input};
+  dgi_summand term = {.sweep = sweep, .source.values = step->input};
   if (feeds_this_rank(transport, a, (int)upwind))
     term.source.sides[upwind] = stage_inflow(transport, step, a, upwind);
   if (axis->edges)
-    dgi_finish_add(&term.finish, (dgi_op){.kind = DGI_OP_TIMES_PROFILE,
-                                          .values = transport->inverse_widths[a].data});
+    dgi_add_op(&term.post_ops,
+               (dgi_op){.kind = DGI_OP_TIMES_PROFILE, .values = transport->inverse_widths[a].data});
   if (component->nodes)
-    dgi_finish_add(&term.finish, (dgi_op){.kind = upwind == DGOBST_LOWER ? DGI_OP_TIMES_POSITIVE
-                                                                         : DGI_OP_TIMES_NEGATIVE,
-                                          .values = component->nodes});
+    dgi_add_op(&term.post_ops, (dgi_op){.kind = upwind == DGOBST_LOWER ? DGI_OP_TIMES_POSITIVE
+                                                                       : DGI_OP_TIMES_NEGATIVE,
+                                        .values = component->nodes});
   return term;
 }
 
-/* Where nothing moves there are no terms, and the first finish is the whole stage. */
+/* Where nothing moves there are no terms, and the first post-ops are the whole stage. */
 static void plan_stage(const dgobst_transport *transport, const stage *step,
-                       const dgi_source_term *source, const dgi_finish *finish, dgi_stage *plan) {
+                       const dgi_source_term *source, const dgi_post_ops *post_ops,
+                       dgi_stage *plan) {
   const dgobst_space *space = transport->space;
-  dgi_term *terms = plan->terms;
+  dgi_summand *terms = plan->terms;
   int count = 0;
   dgi_sweep *sweep = plan->sweeps;
-  bool plain = false;
-  terms[0].finish.count = 0;
+  bool bare = false;
+  terms[0].post_ops.count = 0;
   for (int a = 0; a < space->dim; a++) {
     const dgi_component *component = &transport->velocity[DGOBST_RK3].components[a];
     for (dgobst_side upwind = DGOBST_LOWER; upwind <= DGOBST_UPPER; upwind++) {
       if (upwind == DGOBST_LOWER ? component->most <= 0 : component->least >= 0) continue;
-      dgi_term term = upwind_term(transport, step, a, upwind, sweep);
-      /* The last axis's kernel can take the axis before along, if both are plain stencils. */
-      if (a == space->dim - 1 && count > 0 && sweep[-1].axis == a - 1 && term.finish.count == 0 &&
-          plain && !sweep->averages) {
+      dgi_summand term = upwind_term(transport, step, a, upwind, sweep);
+      /* The last axis's kernel can take the axis before along, if both are bare stencils. */
+      if (a == space->dim - 1 && count > 0 && sweep[-1].axis == a - 1 && term.post_ops.count == 0 &&
+          bare && !sweep->averages) {
         sweep->across = sweep - 1;
         term.across = terms[--count].source;
       }
-      plain = term.finish.count == 0;
+      bare = term.post_ops.count == 0 && !dgi_tuning_of(space)->plain;
       sweep++;
       terms[count] = term;
-      if (count > 0) dgi_finish_add(&terms[count].finish, (dgi_op){DGI_OP_ADD_TARGET, NULL, 1, 0});
+      if (count > 0) dgi_add_op(&terms[count].post_ops, (dgi_op){DGI_OP_ADD_TARGET, NULL, 1, 0});
       count++;
     }
   }
   plan->count = count;
 
   /* The first term also brings in everything that is not a derivative. */
-  dgi_finish *first = &terms[0].finish;
+  dgi_post_ops *first = &terms[0].post_ops;
   const double of_input = step->of_input - step->of_slope * transport->discount;
   if (count > 0 && first->count == 0) {
     for (int a = 0; a < space->n; a++)
       plan->sweeps->blocks[-plan->sweeps->offset][a][a] += of_input;
   } else if (count > 0 && of_input != 0) {
-    dgi_finish_add(first, (dgi_op){DGI_OP_ADD_SOURCE, NULL, of_input, 0});
+    dgi_add_op(first, (dgi_op){DGI_OP_ADD_SOURCE, NULL, of_input, 0});
   }
   dgi_add_source(first, count > 0 ? 1 : of_input, step->of_slope, source);
-  if (step->of_start != 0)
-    dgi_finish_add(first, (dgi_op){DGI_OP_ADD, step->start, step->of_start, 0});
-  dgi_finish_append(&terms[dgi_max(count - 1, 0)].finish, finish);
+  if (step->of_start != 0) dgi_add_op(first, (dgi_op){DGI_OP_ADD, step->start, step->of_start, 0});
+  dgi_append_ops(&terms[dgi_max(count - 1, 0)].post_ops, post_ops);
 }
 
 /* Samples the velocity and the source at t, and checks that dt is stable for them. Whatever the
@@ -223,16 +224,16 @@ static void return_samples(dgobst_transport *transport, dgi_workspace *workspace
 }
 
 static dgobst_status run_stage(dgobst_transport *transport, dgi_workspace *workspace,
-                               const stage *step, double dt, const dgi_finish *finish,
+                               const stage *step, double dt, const dgi_post_ops *post_ops,
                                double *out) {
   dgi_source_term source = {0};
   dgobst_status status = take_samples(transport, workspace, step->t, dt, &source);
   if (status == DGOBST_OK) {
     dgi_stage plan;
-    plan_stage(transport, step, &source, finish, &plan);
+    plan_stage(transport, step, &source, post_ops, &plan);
     if (plan.count > 0) plan.terms[plan.count - 1].intermediate = step->feeds_next;
-    status = plan.count > 0 ? dgi_run_terms(workspace, plan.count, plan.terms, out)
-                            : dgi_run_pointwise(workspace, step->input, &plan.terms->finish, out);
+    status = plan.count > 0 ? dgi_run_sum(workspace, plan.count, plan.terms, out)
+                            : dgi_run_pointwise(workspace, step->input, &plan.terms->post_ops, out);
   }
   return_samples(transport, workspace, &source);
   return status;
@@ -242,7 +243,7 @@ dgobst_status dgi_upwind_operator(dgobst_transport *transport, dgi_workspace *wo
                                   const double *in, double *out) {
   DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, 0)));
   return run_stage(transport, workspace, &(stage){.t = t, .input = in, .of_slope = 1}, 0,
-                   &dgi_no_finish, out);
+                   &dgi_no_post_ops, out);
 }
 
 /* Stages can share a pass if nothing has to happen between them. */
@@ -258,14 +259,14 @@ static bool stages_fuse(const dgobst_transport *transport) {
 
 /* Leaves *done false if nothing moves. */
 static dgobst_status run_fused(dgobst_transport *transport, dgi_workspace *workspace,
-                               const stage *stages, double dt, const dgi_finish *finish,
+                               const stage *stages, double dt, const dgi_post_ops *post_ops,
                                double *out, bool *done) {
   dgi_source_term source = {0};
   dgobst_status status = take_samples(transport, workspace, stages->t, dt, &source);
   if (status == DGOBST_OK) {
     dgi_stage plans[DGI_STAGES];
     for (int s = 0; s < DGI_STAGES; s++)
-      plan_stage(transport, &stages[s], &source, s + 1 == DGI_STAGES ? finish : &dgi_no_finish,
+      plan_stage(transport, &stages[s], &source, s + 1 == DGI_STAGES ? post_ops : &dgi_no_post_ops,
                  &plans[s]);
     *done = plans->count > 0;
     if (*done) status = dgi_run_pipeline(workspace, plans, out);
@@ -275,19 +276,20 @@ static dgobst_status run_fused(dgobst_transport *transport, dgi_workspace *works
 }
 
 static dgobst_status run_in_turn(dgobst_transport *transport, dgi_workspace *workspace,
-                                 stage *stages, double dt, const dgi_finish *finish, double *out) {
+                                 stage *stages, double dt, const dgi_post_ops *post_ops,
+                                 double *out) {
   double *middle = NULL;
   DGI_TRY(dgi_take_field(workspace, &middle));
   const bool limited = dgi_has_bounds(transport);
   dgobst_status status = DGOBST_OK;
   for (int s = 0; s < DGI_STAGES && status == DGOBST_OK; s++) {
     double *result = s == 1 ? middle : out;
-    const dgi_finish *last = s + 1 == DGI_STAGES ? finish : &dgi_no_finish;
+    const dgi_post_ops *last = s + 1 == DGI_STAGES ? post_ops : &dgi_no_post_ops;
     stages[s].feeds_next = s + 1 < DGI_STAGES && !limited;
     status =
-        run_stage(transport, workspace, &stages[s], dt, limited ? &dgi_no_finish : last, result);
+        run_stage(transport, workspace, &stages[s], dt, limited ? &dgi_no_post_ops : last, result);
     if (status == DGOBST_OK && limited)
-      status = dgi_limit_and_finish(transport, workspace, last, result);
+      status = dgi_limit_then_apply(transport, workspace, last, result);
     if (s + 1 < DGI_STAGES) stages[s + 1].input = result;
   }
   dgi_give_field(workspace, &middle);
@@ -295,7 +297,7 @@ static dgobst_status run_in_turn(dgobst_transport *transport, dgi_workspace *wor
 }
 
 dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                           double dt, const double *in, const dgi_finish *finish, double *out) {
+                           double dt, const double *in, const dgi_post_ops *post_ops, double *out) {
   DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, dt)));
   const double two_thirds = 2. / 3;
   stage stages[DGI_STAGES] = {
@@ -305,6 +307,6 @@ dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace
   };
   bool done = false;
   if (stages_fuse(transport))
-    DGI_TRY(run_fused(transport, workspace, stages, dt, finish, out, &done));
-  return done ? DGOBST_OK : run_in_turn(transport, workspace, stages, dt, finish, out);
+    DGI_TRY(run_fused(transport, workspace, stages, dt, post_ops, out, &done));
+  return done ? DGOBST_OK : run_in_turn(transport, workspace, stages, dt, post_ops, out);
 }

@@ -57,7 +57,7 @@ static dgobst_status measure_side(const dgi_sweep *trace, const dgi_source *velo
   double slopes[DGI_MAX_NODES];
   dgi_basis_values(&space->basis, 2 * side - 1, values);
   dgi_basis_slopes(&space->basis, 2 * side - 1, slopes);
-  const dgi_run run = dgi_locate(trace, velocity, cell);
+  const dgi_cell_run run = dgi_find_cells(trace, velocity, cell);
   const int64_t inner = space->stride[trace->axis];
   double *pair = buffer->data;
   for (int64_t line = 0; line < lines; line++, pair += 2) {
@@ -99,11 +99,11 @@ static dgobst_status trace_feet(dgobst_transport *transport, dgi_workspace *work
     static const double substeps_per_cell[DGI_MAX_NODES] = {1, 1, 1, 2, 4, 16, 32, 32};
     trace.substeps = (int64_t)fmax(ceil(cells * substeps_per_cell[transport->space->n - 1]), 1);
     for (int side = 0; side < 2; side++) trace.extends[side] = transport->inflow[a][side] != NULL;
-    dgi_term term = {.sweep = &trace, .source.values = component->nodes};
-    const bool rehearsal = workspace->rehearsal;
-    workspace->rehearsal = false; /* tracing is set-up */
-    dgobst_status status = dgi_run_terms(workspace, 1, &term, feet->offsets);
-    workspace->rehearsal = rehearsal;
+    dgi_summand term = {.sweep = &trace, .source.values = component->nodes};
+    const bool dry_run = workspace->dry_run;
+    workspace->dry_run = false; /* tracing is set-up */
+    dgobst_status status = dgi_run_sum(workspace, 1, &term, feet->offsets);
+    workspace->dry_run = dry_run;
     for (int side = 0; side < 2 && status == DGOBST_OK; side++)
       if (trace.extends[side])
         status = dgi_agree(transport->space->mesh,
@@ -190,9 +190,9 @@ static dgobst_status sweep_with_inflow(const dgobst_transport *transport, dgi_wo
   dgobst_status status = count > 1 ? dgi_take_field(workspace, &spare) : DGOBST_OK;
   for (int i = 0; i < count && status == DGOBST_OK; i++) {
     double *result = (count - i) % 2 == 1 ? out : spare;
-    dgi_term term = {.sweep = &sweeps[i], .source.values = in};
-    status = dgi_run_terms(workspace, 1, &term, result);
-    if (status == DGOBST_OK && !workspace->rehearsal)
+    dgi_summand term = {.sweep = &sweeps[i], .source.values = in};
+    status = dgi_run_sum(workspace, 1, &term, result);
+    if (status == DGOBST_OK && !workspace->dry_run)
       status = dgi_agree(transport->space->mesh,
                          dgi_inject_inflow(transport, &sweeps[i], &term.source, &clock, result));
     clock.elapsed[sweeps[i].axis] += sweeps[i].duration;
@@ -211,8 +211,8 @@ typedef struct {
 /* The source and the discount act for half the step before the sweeps and half after. If they are
  * the same everywhere and nothing flows in, they commute with the sweeps and act once. */
 static dgobst_status run_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                              double dt, const double *in, const dgi_finish *finish, double *out,
-                              borrowings *held) {
+                              double dt, const double *in, const dgi_post_ops *post_ops,
+                              double *out, borrowings *held) {
   dgi_sweep sweeps[DGI_MAX_SWEEPS];
   int count = 0;
   DGI_TRY(dgi_velocity_sample(&transport->velocity[DGOBST_SL], workspace, t + 0.5 * dt));
@@ -223,7 +223,7 @@ static dgobst_status run_step(dgobst_transport *transport, dgi_workspace *worksp
   const bool halved = held->source.values || inflow;
   const double factor = exp(-transport->discount * (halved ? 0.5 * dt : dt));
   const double weight = dgi_discounted_time(transport->discount, halved ? 0.5 * dt : dt);
-  dgi_finish ops = {0};
+  dgi_post_ops ops = {0};
   dgi_add_source(&ops, factor, weight, &held->source);
   if (halved && ops.count > 0) {
     DGI_TRY(dgi_take_field(workspace, &held->half_way));
@@ -233,7 +233,7 @@ static dgobst_status run_step(dgobst_transport *transport, dgi_workspace *worksp
   }
 
   const bool limited = dgi_has_bounds(transport);
-  if (!limited) dgi_finish_append(&ops, finish);
+  if (!limited) dgi_append_ops(&ops, post_ops);
   if (inflow) {
     DGI_TRY(sweep_with_inflow(transport, workspace, count, sweeps,
                               (dgi_split_clock){.t = t, .dt = dt, .source = &held->source}, in,
@@ -242,13 +242,13 @@ static dgobst_status run_step(dgobst_transport *transport, dgi_workspace *worksp
   } else {
     DGI_TRY(dgi_run_chain(workspace, count, sweeps, in, &ops, out));
   }
-  return limited ? dgi_limit_and_finish(transport, workspace, finish, out) : DGOBST_OK;
+  return limited ? dgi_limit_then_apply(transport, workspace, post_ops, out) : DGOBST_OK;
 }
 
 dgobst_status dgi_sl_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                          double dt, const double *in, const dgi_finish *finish, double *out) {
+                          double dt, const double *in, const dgi_post_ops *post_ops, double *out) {
   borrowings held = {0};
-  const dgobst_status status = run_step(transport, workspace, t, dt, in, finish, out, &held);
+  const dgobst_status status = run_step(transport, workspace, t, dt, in, post_ops, out, &held);
   dgi_give_field(workspace, &held.half_way);
   dgi_give_field(workspace, &held.source.borrowed);
   if (!dgi_velocity_done(&transport->velocity[DGOBST_SL], workspace, transport->caching))

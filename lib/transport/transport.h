@@ -31,20 +31,21 @@ struct dgobst_transport {
   dgi_workspace workspace;                   /* for calls made outside a scheme */
 };
 
-/* out = finish(one step of in), with at most DGI_SCHEME_OPS operations, none of which reads `out`.
+/* out = post_ops(one step of in), with at most DGI_SCHEME_OPS operations, none of which reads
+ * `out`.
  */
 dgobst_status dgi_transport_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                                 double dt, const double *in, const dgi_finish *finish,
+                                 double dt, const double *in, const dgi_post_ops *post_ops,
                                  double *out);
 
 /* How many steps of dt dgi_transport_march should take at once; 0 if it cannot take any. Local. */
 int64_t dgi_transport_march_length(const dgobst_transport *transport, double dt);
 
-/* Takes `steps` steps, each followed by the bounds but the last, which is followed by `finish`. The
- * numbers are those of as many single steps, bit for bit. */
+/* Takes `steps` steps, each followed by the bounds but the last, which is followed by `post_ops`.
+ * The numbers are those of as many single steps, bit for bit. */
 dgobst_status dgi_transport_march(dgobst_transport *transport, dgi_workspace *workspace, double dt,
                                   int64_t steps, const double *const bounds[2], const double *in,
-                                  const dgi_finish *finish, double *out);
+                                  const dgi_post_ops *post_ops, double *out);
 
 dgobst_status dgi_transport_stable_step(dgobst_transport *transport, dgi_workspace *workspace,
                                         double t, double *dt);
@@ -57,9 +58,9 @@ static inline bool dgi_has_bounds(const dgobst_transport *transport) {
   return isfinite(transport->bounds[0]) || isfinite(transport->bounds[1]);
 }
 
-/* The bound-preserving limiter in place, then `finish`. */
-dgobst_status dgi_limit_and_finish(const dgobst_transport *transport, dgi_workspace *workspace,
-                                   const dgi_finish *finish, double *values);
+/* The bound-preserving limiter in place, then `post_ops`. */
+dgobst_status dgi_limit_then_apply(const dgobst_transport *transport, dgi_workspace *workspace,
+                                   const dgi_post_ops *post_ops, double *values);
 
 /* The source term at one time: `values` at the nodes, or else `constant`. */
 typedef struct {
@@ -72,6 +73,7 @@ dgobst_status dgi_sample_source(dgobst_transport *transport, dgi_workspace *work
                                 dgi_source_term *term);
 
 /* Adds the operations r <- factor * r + weight * source, at most two. */
-void dgi_add_source(dgi_finish *finish, double factor, double weight, const dgi_source_term *term);
+void dgi_add_source(dgi_post_ops *post_ops, double factor, double weight,
+                    const dgi_source_term *term);
 
 #endif

@@ -18,7 +18,9 @@ static axis_view view_along(const dgobst_space *space, const dgi_component *comp
   axis_view view = {component->lines ? component->lines : component->nodes, 1, 1, 1};
   for (int a = 0; a < space->dim; a++) {
     if (a == own && component->lines) continue;
-    *(a < along ? &view.outer : a == along ? &view.length : &view.inner) *= space->extent[a];
+    if (a < along) view.outer *= space->extent[a];
+    if (a == along) view.length = space->extent[a];
+    if (a > along) view.inner *= space->extent[a];
   }
   return view;
 }

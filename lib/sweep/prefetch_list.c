@@ -1,11 +1,11 @@
-#include "sweep/forecast.h"
+#include "sweep/prefetch_list.h"
 
 #include "kernel/ranges.h"
 #include "sweep/tiling.h"
 
-bool dgi_forecast_begin(dgi_prefetch *list, const dgobst_space *space) {
+bool dgi_prefetch_begin(dgi_prefetch *list, const dgobst_space *space) {
   list->count = 0;
-  return space->size > DGI_CACHED_NODES;
+  return !dgi_tuning_of(space)->plain && space->size > dgi_tuning_of(space)->cached;
 }
 
 static dgi_stretch stretch_of(const double *values, const ranges *range) {
@@ -13,7 +13,7 @@ static dgi_stretch stretch_of(const double *values, const ranges *range) {
   return (dgi_stretch){(uintptr_t)first, (uintptr_t)(first + range->length)};
 }
 
-void dgi_forecast_box(dgi_prefetch *list, const dgobst_space *space, const double *values,
+void dgi_prefetch_box(dgi_prefetch *list, const dgobst_space *space, const double *values,
                       const dgi_box *box) {
   ranges range = first_range(space, box, 0, space->dim);
   for (int i = 0; i < list->count; i++)
@@ -22,35 +22,35 @@ void dgi_forecast_box(dgi_prefetch *list, const dgobst_space *space, const doubl
     list->stretches[list->count++] = stretch_of(values, &range);
 }
 
-void dgi_forecast_cells(dgi_prefetch *list, const dgobst_space *space, const double *values,
+void dgi_prefetch_cells(dgi_prefetch *list, const dgobst_space *space, const double *values,
                         const dgi_box *box, int a, int64_t begin, int64_t end) {
   dgi_box moved[2];
   const int count = begin < end ? dgi_move_box(space, box, a, begin, end, moved) : 0;
-  for (int i = 0; i < count; i++) dgi_forecast_box(list, space, values, &moved[i]);
+  for (int i = 0; i < count; i++) dgi_prefetch_box(list, space, values, &moved[i]);
 }
 
-void dgi_forecast_source(dgi_prefetch *list, const dgi_sweep *sweep, const double *values,
+void dgi_prefetch_source(dgi_prefetch *list, const dgi_sweep *sweep, const double *values,
                          const dgi_box *box, bool follows) {
   const dgobst_space *space = sweep->space;
   const int a = sweep->axis;
   const int64_t last = sweep->first + sweep->span - 1;
-  if (sweep->feet) dgi_forecast_box(list, space, sweep->feet, box);
+  if (sweep->feet) dgi_prefetch_box(list, space, sweep->feet, box);
   if (box->end[a] - box->begin[a] == space->extent[a])
-    dgi_forecast_box(list, space, values, box);
+    dgi_prefetch_box(list, space, values, box);
   else
-    dgi_forecast_cells(list, space, values, box, a,
+    dgi_prefetch_cells(list, space, values, box, a,
                        box->begin[a] / space->n + (follows ? last : sweep->first),
                        box->end[a] / space->n + last);
 }
 
-void dgi_forecast_finish(dgi_prefetch *list, const dgobst_space *space, const dgi_finish *finish,
-                         const double *cached, const dgi_box *box) {
-  for (const dgi_op *op = finish->ops; op < finish->ops + finish->count; op++)
+void dgi_prefetch_operands(dgi_prefetch *list, const dgobst_space *space,
+                           const dgi_post_ops *post_ops, const double *cached, const dgi_box *box) {
+  for (const dgi_op *op = post_ops->ops; op < post_ops->ops + post_ops->count; op++)
     if (op->kind <= DGI_OP_TIMES_NEGATIVE && op->values != cached)
-      dgi_forecast_box(list, space, op->values, box);
+      dgi_prefetch_box(list, space, op->values, box);
 }
 
-dgi_prefetch *dgi_forecast_end(dgi_prefetch *list) {
+dgi_prefetch *dgi_prefetch_end(dgi_prefetch *list) {
   /* A prefetch stalls while its page is looked up, and for long in a virtual machine whose host has
    * small pages. Looked up together, the pages share that wait. */
   for (const dgi_stretch *s = list->stretches; s < list->stretches + list->count; s++)

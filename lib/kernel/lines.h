@@ -1,6 +1,6 @@
 /* What the 1-D kernels see: lines side by side, one in each vector lane. */
-#ifndef DGI_BUNDLE_H
-#define DGI_BUNDLE_H
+#ifndef DGI_LINES_H
+#define DGI_LINES_H
 
 #include "kernel/degrees.h"
 #include "kernel/source.h"
@@ -16,16 +16,16 @@ typedef struct {
   int64_t stride;
   const double *velocity;   /* one for each column, or NULL */
   double first_cell[LANES]; /* of each lane, over the whole axis */
-  const bound_finish *finish;
+  const bound_ops *post_ops;
   int64_t index, row; /* of the first new node: in the field, and along the axis */
-} bundle;
+} line_group;
 
-bool ISA(dgi_stencil_lines)(const dgi_sweep *sweep, const bundle *lines);
-bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const bundle *lines);
-bool ISA(dgi_project_lines)(const dgi_sweep *sweep, const bundle *lines);
-bool ISA(dgi_trace_lines)(const dgi_sweep *sweep, const bundle *lines);
+bool ISA(dgi_stencil_lines)(const dgi_sweep *sweep, const line_group *lines);
+bool ISA(dgi_shear_lines)(const dgi_sweep *sweep, const line_group *lines);
+bool ISA(dgi_project_lines)(const dgi_sweep *sweep, const line_group *lines);
+bool ISA(dgi_trace_lines)(const dgi_sweep *sweep, const line_group *lines);
 
-static inline bool run_lines(const dgi_sweep *sweep, const bundle *lines) {
+static inline bool run_lines(const dgi_sweep *sweep, const line_group *lines) {
   if (sweep->kind == DGI_STENCIL) return ISA(dgi_stencil_lines)(sweep, lines);
   if (sweep->kind == DGI_SHEAR) return ISA(dgi_shear_lines)(sweep, lines);
   return sweep->kind == DGI_PROJECT ? ISA(dgi_project_lines)(sweep, lines)
@@ -84,16 +84,16 @@ DGI_INLINE vec place_in_span(const dgi_sweep *sweep, vec relative, int64_t last)
   return vec_clamp(place, vec_of(0), vec_of((double)last));
 }
 
-/* Finishes and stores new cell j of the lines from column c on; see finish_results. */
-DGI_INLINE vec store_cell(int n, finish_shape shape, const bundle *lines, int64_t j, int64_t c,
-                          part lanes, vec *r, bool checked, vec poison) {
+/* Stores new cell j of the lines from column c on, after its post-ops; see apply_post_ops. */
+DGI_INLINE vec store_cell(int n, ops_shape shape, const line_group *lines, int64_t j, int64_t c,
+                          part lanes, vec *r, bool checked, vec nan_watch) {
   int64_t offsets[N];
   UNROLL for (int a = 0; a < n; a++) offsets[a] = a * lines->stride;
   const int64_t at = j * n * lines->stride + c;
-  dgi_prefetch_values(lines->finish->prefetch, n * LANES);
-  return store_results(shape, lines->finish, n, r,
+  dgi_prefetch_values(lines->post_ops->prefetch, n * LANES);
+  return store_results(shape, lines->post_ops, n, r,
                        (placement){lines->index + at, lines->row + j * n, offsets, NULL, lanes},
-                       checked, lines->out + at, poison);
+                       checked, lines->out + at, nan_watch);
 }
 
 #endif
