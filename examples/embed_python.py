@@ -1,4 +1,7 @@
-"""Solves the paper's Example 1 from Python, with nothing but ctypes and NumPy."""
+"""Solves the paper's Example 1 from Python, with nothing but ctypes and NumPy.
+
+It shows how to bind the library from another language. For work in Python, use the package dgobst.
+"""
 
 import argparse
 import ctypes

@@ -8,7 +8,7 @@ on_files() {
 }
 
 top_level_is_tidy() {
-  local allowed='\..*|meson\.build|meson_options\.txt|include|lib|examples|tests|docs|LICENSE|(README|CHANGELOG)\.md'
+  local allowed='\..*|meson\.build|meson_options\.txt|pyproject\.toml|include|lib|examples|tests|docs|LICENSE|(README|CHANGELOG)\.md'
   ! git ls-tree --name-only HEAD | grep -vxE "$allowed"
 }
 
