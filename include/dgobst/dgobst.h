@@ -4,6 +4,7 @@
 #ifndef DGOBST_DGOBST_H
 #define DGOBST_DGOBST_H
 
+#include <dgobst/accuracy.h>
 #include <dgobst/context.h>
 #include <dgobst/controls.h>
 #include <dgobst/distributed.h>

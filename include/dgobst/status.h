@@ -36,20 +36,21 @@ extern "C" {
 
 /** The outcome of a call. Only #DGOBST_OK is zero, so calls chain with `||`. */
 typedef enum dgobst_status {
-  DGOBST_OK = 0,                  /**< Success. */
-  DGOBST_CANCELLED = 1,           /**< An observer or a progress callback asked to stop. */
-  DGOBST_ERROR_ARGUMENT = 2,      /**< An argument is NULL, out of range or unknown. */
-  DGOBST_ERROR_MISMATCH = 3,      /**< Objects of different spaces or dimensions were combined. */
-  DGOBST_ERROR_NOT_FINITE = 4,    /**< A value given or computed is NaN or infinite. */
-  DGOBST_ERROR_LIMIT = 5,         /**< A size is past a documented limit. */
-  DGOBST_ERROR_MEMORY = 6,        /**< Memory ran out, or the context's cap would be passed. */
-  DGOBST_ERROR_UNSTABLE = 7,      /**< The time step is past the stability limit. */
-  DGOBST_ERROR_OUTSIDE = 8,       /**< A point lies outside a non-periodic domain. */
-  DGOBST_ERROR_CALLBACK = 9,      /**< A callback returned a value other than 0. */
-  DGOBST_ERROR_UNSUPPORTED = 10,  /**< The options do not combine, or this machine lacks one. */
-  DGOBST_ERROR_IO = 11,           /**< A file could not be read or written. */
-  DGOBST_ERROR_FORMAT = 12,       /**< A file is foreign, damaged or too new. */
-  DGOBST_ERROR_COMMUNICATION = 13 /**< The communicator of a distributed mesh failed. */
+  DGOBST_OK = 0,                   /**< Success. */
+  DGOBST_CANCELLED = 1,            /**< An observer or a progress callback asked to stop. */
+  DGOBST_ERROR_ARGUMENT = 2,       /**< An argument is NULL, out of range or unknown. */
+  DGOBST_ERROR_MISMATCH = 3,       /**< Objects of different spaces or dimensions were combined. */
+  DGOBST_ERROR_NOT_FINITE = 4,     /**< A value given or computed is NaN or infinite. */
+  DGOBST_ERROR_LIMIT = 5,          /**< A size is past a documented limit. */
+  DGOBST_ERROR_MEMORY = 6,         /**< Memory ran out, or the context's cap would be passed. */
+  DGOBST_ERROR_UNSTABLE = 7,       /**< The time step is past the stability limit. */
+  DGOBST_ERROR_OUTSIDE = 8,        /**< A point lies outside a non-periodic domain. */
+  DGOBST_ERROR_CALLBACK = 9,       /**< A callback returned a value other than 0. */
+  DGOBST_ERROR_UNSUPPORTED = 10,   /**< The options do not combine, or this machine lacks one. */
+  DGOBST_ERROR_IO = 11,            /**< A file could not be read or written. */
+  DGOBST_ERROR_FORMAT = 12,        /**< A file is foreign, damaged or too new. */
+  DGOBST_ERROR_COMMUNICATION = 13, /**< The communicator of a distributed mesh failed. */
+  DGOBST_INACCURATE = 14 /**< The accuracy was not reached; the solution is the best so far. */
 } dgobst_status;
 
 /** Frees what a user pointer refers to. */

@@ -1,0 +1,143 @@
+#include "hjb/accuracy_estimate.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "hjb/accuracy_sample.h"
+#include "mesh/collective.h"
+#include <float.h>
+#include <string.h>
+
+enum { ROUGHNESS_STATES = 384, HIGHEST_DIFFERENCE = 4 };
+
+static const double lowest_order = 0.5;
+
+typedef struct {
+  dgobst_solution *const *solutions;
+  const dgobst_space *space; /* of the finest */
+  dgi_near_states near;
+  double *points;
+  double *answers[DGI_COMPARED];
+} comparison;
+
+/* Writes `count` states in a row along an axis, a node's spacing apart, around x. */
+static void place_row(const dgobst_space *space, int a, const double *x, int count, double *row) {
+  const dgi_axis *axis = &space->mesh->axes[a];
+  const double spacing = dgi_fmin(dgi_axis_width(axis, dgi_axis_find(axis, x[a])) / space->n,
+                                  (axis->upper - axis->lower) / count);
+  double first = x[a] - spacing * (count - 1) / 2;
+  if (!axis->periodic)
+    first = dgi_fmax(dgi_fmin(first, axis->upper - spacing * (count - 1)), axis->lower);
+  for (int j = 0; j < count; j++, row += space->dim) {
+    memcpy(row, x, (size_t)space->dim * sizeof *x);
+    row[a] = axis->periodic ? first + j * spacing : dgi_fmin(first + j * spacing, axis->upper);
+  }
+}
+
+/* What an axis adds to the error goes with what its polynomials cannot follow: the difference of
+ * the next higher order along it. Arrival times are linear between nodes. */
+static dgobst_status find_shares(const comparison *c, double *shares) {
+  const dgobst_space *space = c->space;
+  const int order =
+      c->solutions[0]->problem->speed ? 2 : (int)dgi_min(space->n, HIGHEST_DIFFERENCE);
+  const int64_t count = dgi_min(c->near.count, ROUGHNESS_STATES);
+  double total = 0;
+  for (int a = 0; a < space->dim; a++) {
+    for (int64_t i = 0; i < count; i++)
+      place_row(space, a, c->near.x + i * space->dim, order + 1,
+                c->points + i * (order + 1) * space->dim);
+    DGI_TRY(dgi_read_answer(c->solutions[0], count * (order + 1), c->points, c->near.work));
+    shares[a] = DBL_MIN;
+    for (int64_t i = 0; i < count; i++) {
+      double *row = c->near.work + i * (order + 1);
+      for (int left = order; left > 0; left--)
+        for (int j = 0; j < left; j++) row[j] -= row[j + 1];
+      if (isfinite(row[0])) shares[a] += fabs(row[0]);
+    }
+    total += shares[a];
+  }
+  for (int a = 0; a < space->dim; a++) shares[a] /= total;
+  return DGOBST_OK;
+}
+
+/* A state that a front never gets to counts as reached when the last one is. */
+static void replace_never(const comparison *c) {
+  double last = 0;
+  for (int k = 0; k < DGI_COMPARED; k++)
+    for (int64_t i = 0; i < c->near.count; i++)
+      if (c->answers[k][i] < INFINITY) last = dgi_fmax(last, c->answers[k][i]);
+  for (int k = 0; k < DGI_COMPARED; k++)
+    for (int64_t i = 0; i < c->near.count; i++) c->answers[k][i] = dgi_fmin(c->answers[k][i], last);
+}
+
+/* The mean difference of two solutions. It leaves each state's in the work space. */
+static double difference(const comparison *c, int k, int other) {
+  double sum = 0;
+  for (int64_t i = 0; i < c->near.count; i++)
+    sum += c->near.work[i] = fabs(c->answers[k][i] - c->answers[other][i]);
+  return sum / (double)c->near.count;
+}
+
+/* How many times the finest solution's error that of solution k is, at this order. */
+static double error_ratio(const comparison *c, const double *shares, int k, double order) {
+  const dgobst_mesh *coarse = c->solutions[k]->problem->space->mesh;
+  double ratio = 0;
+  for (int a = 0; a < coarse->dim; a++)
+    ratio += shares[a] *
+             pow((double)c->space->mesh->axes[a].cells / (double)coarse->axes[a].cells, order);
+  return ratio;
+}
+
+/* The order at which the difference of the coarser pair is `growth` times that of the finer. */
+static double observed_order(const comparison *c, const double *shares, double growth) {
+  double low = lowest_order;
+  double high = c->solutions[0]->problem->speed ? 2 : c->space->n;
+  for (int halving = 0; halving < 20; halving++) {
+    const double order = (low + high) / 2;
+    const double middle = error_ratio(c, shares, 1, order);
+    if (error_ratio(c, shares, 2, order) - middle > growth * (middle - 1))
+      high = order;
+    else
+      low = order;
+  }
+  return low;
+}
+
+static dgobst_status compare(comparison *c, dgi_estimate *estimate) {
+  DGI_TRY(dgi_find_near_states(c->solutions[0], &c->near));
+  *estimate = (dgi_estimate){INFINITY, INFINITY, .order = 1, .flat = c->near.flat};
+  DGI_TRY(find_shares(c, estimate->shares));
+  if (!c->solutions[DGI_COMPARED - 1]) return DGOBST_OK;
+  for (int k = 1; k < DGI_COMPARED; k++)
+    DGI_TRY(dgi_read_answer(c->solutions[k], c->near.count, c->near.x, c->answers[k]));
+  if (c->solutions[0]->problem->speed) replace_never(c);
+  const double across = difference(c, 0, 2);
+  const double coarser = difference(c, 1, 2);
+  const double finer = difference(c, 0, 1);
+  estimate->order = observed_order(c, estimate->shares, coarser / dgi_fmax(finer, DBL_MIN));
+  const double ratio = error_ratio(c, estimate->shares, 1, estimate->order);
+  const double factor = 1 / dgi_fmax(ratio - 1, 0.01);
+  estimate->error = factor * finer;
+  estimate->margin = factor * dgi_quantile(c->near.count, c->near.work, c->near.count * 99 / 100);
+  (void)across;
+  return DGOBST_OK;
+}
+
+dgobst_status dgi_estimate_error(dgobst_solution *const solutions[DGI_COMPARED],
+                                 dgi_estimate *estimate) {
+  const dgobst_space *space = solutions[0]->problem->space;
+  const int64_t states = DGI_SAMPLED_STATES;
+  const int64_t rows = (int64_t)ROUGHNESS_STATES * (HIGHEST_DIFFERENCE + 1);
+  double *room =
+      dgi_allocate(NULL, (states + rows) * space->dim + (DGI_COMPARED + 1) * states, sizeof *room);
+  dgobst_status status = dgi_agree(space->mesh, room ? DGOBST_OK : DGOBST_ERROR_MEMORY);
+  if (status == DGOBST_OK) {
+    comparison c = {solutions, space, .near = {.answers = room}};
+    for (int k = 0; k < DGI_COMPARED; k++) c.answers[k] = room + k * states;
+    c.near.work = room + DGI_COMPARED * states;
+    c.near.x = c.near.work + states;
+    c.points = c.near.x + states * space->dim;
+    status = compare(&c, estimate);
+  }
+  dgi_free(room);
+  return status;
+}
