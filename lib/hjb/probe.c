@@ -117,6 +117,6 @@ dgobst_status dgi_hjb_probe(dgobst_hjb *problem) {
   const double rate = dgi_fmax(found[0], LEAST_STEPS / problem->horizon);
   const double dt = problem->step > 0 ? problem->step : dgi_fmax(1 / rate, DBL_MIN);
   DGI_TRY(dgobst_step_count(problem->horizon, dt, &problem->steps));
-  problem->steps = dgi_max(problem->steps, 1);
+  problem->steps = dgi_max(problem->steps, dgi_max(problem->least_steps, 1));
   return DGOBST_OK;
 }

@@ -6,6 +6,7 @@
 #define DGI_PROBLEM_H
 
 #include "base/arithmetic.h"
+#include "base/context.h"
 #include "hjb/controls.h"
 #include "space/space.h"
 #include <dgobst/hjb.h>
@@ -22,6 +23,12 @@ typedef struct {
 /* What the methods of lib/front hold for a frozen problem. */
 typedef struct dgi_front dgi_front;
 
+/* One solve's part of a run to an accuracy. */
+typedef struct {
+  double from, share; /* of the whole run's progress */
+  int64_t most_bytes; /* that the context held at any report */
+} dgi_hjb_part;
+
 struct dgobst_hjb {
   dgi_references references;
   dgobst_space *space;
@@ -35,7 +42,9 @@ struct dgobst_hjb {
   dgobst_sampling sampling;
   dgobst_direction direction;
   double discount, step, steady_tolerance;
-  double accuracy; /* the error to refine to; 0 solves once */
+  double accuracy;     /* the error to refine to; 0 solves once */
+  int64_t least_steps; /* a refinement asks for more steps than its previous solve took */
+  dgi_hjb_part *part;  /* NULL unless a refinement is solving the problem */
   unsigned shear;
   bool separation, clip, caching, arrival;
   int history;
@@ -65,6 +74,15 @@ dgobst_status dgi_hjb_initial_value(dgobst_hjb *problem, dgobst_field *u);
 
 /* The scheme of a frozen problem. Collective. */
 dgobst_status dgi_hjb_compose(dgobst_hjb *problem, dgobst_scheme **scheme);
+
+/* Reports the fraction of a solve that is done. Local. */
+static inline dgobst_status dgi_hjb_report_progress(const dgobst_hjb *problem, double fraction) {
+  const dgobst_context *context = problem->space->mesh->context;
+  dgi_hjb_part *part = problem->part;
+  if (!part) return dgi_report_progress(context, fraction);
+  part->most_bytes = dgi_max(part->most_bytes, dgobst_context_memory_used(context));
+  return dgi_report_progress(context, part->from + part->share * fraction);
+}
 
 /* NULL also for an unknown player. */
 static inline const dgobst_controls *dgi_hjb_set_of(const dgobst_hjb *hjb, dgobst_player player) {

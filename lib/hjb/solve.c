@@ -6,7 +6,9 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "field/field.h"
+#include "hjb/accuracy.h"
 #include "hjb/front.h"
+#include "hjb/policy.h"
 #include "mesh/collective.h"
 
 enum { NODES_PER_TASK = 4096 };
@@ -20,7 +22,9 @@ typedef struct {
 
 static dgobst_status allocate_records(dgobst_solution *solution) {
   const dgobst_hjb *problem = solution->problem;
-  if (problem->arrival && !solution->marched) {
+  /* Fastest paths steer by the arrival times, so for them that one field is the whole history. */
+  const bool fastest = dgi_policy_is_fastest(problem);
+  if ((problem->arrival || (fastest && problem->history > 0)) && !solution->marched) {
     solution->arrival = dgi_allocate_values(problem->space);
     if (!solution->arrival) return DGOBST_ERROR_MEMORY;
   }
@@ -144,8 +148,8 @@ static dgobst_status advance(const dgobst_hjb *hjb, run *r) {
     const double fraction =
         is_done(solution) ? 1 : (double)solution->steps / (double)solution->problem->steps;
     const dgobst_status status = observe(hjb, solution);
-    DGI_TRY(dgi_agree(mesh,
-                      status == DGOBST_OK ? dgi_report_progress(mesh->context, fraction) : status));
+    DGI_TRY(dgi_agree(
+        mesh, status == DGOBST_OK ? dgi_hjb_report_progress(solution->problem, fraction) : status));
   }
   return DGOBST_OK;
 }
@@ -154,6 +158,7 @@ dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon, dgobst_solution 
   DGI_REQUIRE(hjb);
   const dgobst_mesh *mesh = hjb->space->mesh;
   DGI_TRY(dgi_agree(mesh, DGI_CHECK_POINTER(solution)));
+  if (hjb->accuracy > 0) return dgi_hjb_refine(hjb, horizon, solution);
   run r = {.solution = dgi_allocate_zeroed(NULL, 1, sizeof(dgobst_solution))};
   dgobst_status status = dgi_agree(mesh, r.solution ? DGOBST_OK : DGOBST_ERROR_MEMORY);
   if (status == DGOBST_OK) r.solution->error = r.solution->margin = NAN;
