@@ -4,7 +4,13 @@ project(
   version: '1.1.0',
   license: 'MIT',
   meson_version: '>=1.0.0',
-  default_options: ['c_std=c11', 'cpp_std=c++17', 'buildtype=release', 'warning_level=3'],
+  default_options: [
+    'c_std=c11',
+    'cpp_std=c++17',
+    'buildtype=release',
+    'warning_level=3',
+    'pkgconfig.relocatable=true',
+  ],
 )
 
 cc = meson.get_compiler('c')
@@ -24,8 +30,20 @@ add_project_arguments(
 
 libm = cc.find_library('m', required: false)
 openmp = dependency('openmp', language: 'c', required: get_option('openmp'))
-# Debian's plain hdf5.pc follows whichever flavour was installed last, and may pull in MPI.
-hdf5 = dependency('hdf5-serial', 'hdf5', method: 'pkg-config', required: get_option('hdf5'))
+# The first folder of PKG_CONFIG_PATH that has an HDF5 decides. Where both names are on offer the
+# serial one wins: Debian's plain hdf5.pc follows the flavour installed last, and may pull in MPI.
+fs = import('fs')
+hdf5_names = ['hdf5-serial', 'hdf5']
+hdf5_is_chosen = false
+foreach folder : get_option('pkg_config_path')
+  foreach name : hdf5_names
+    if not hdf5_is_chosen and fs.is_file(folder / name + '.pc')
+      hdf5_is_chosen = true
+      hdf5_names = [name]
+    endif
+  endforeach
+endforeach
+hdf5 = dependency(hdf5_names, method: 'pkg-config', required: get_option('hdf5'))
 # Meson 1.0 finds Open MPI by itself, but not MPICH.
 mpi = dependency(
   'mpi',

@@ -31,7 +31,8 @@ foreach name, flags : instruction_sets
 endforeach
 
 # Companion libraries. Each folder adds its entry if what it needs was found: 'sources',
-# 'description', and 'private' and 'public' dependencies. Its header is NAME.h.
+# 'description', and 'private' and 'public' dependencies; perhaps also the 'static_flags' that link
+# the private ones, and the folders of a 'run_path'. Its header is NAME.h.
 companions = {}
 subdir('io')
 subdir('mpi')
@@ -41,6 +42,7 @@ core = {
   'objects': kernel_objects,
   'description': 'Discontinuous Galerkin schemes for obstacle problems',
   'private': [openmp],
+  'static_flags': openmp.found() ? ['-fopenmp'] : [],
   'public': [],
 }
 
@@ -52,6 +54,8 @@ foreach name, part : {'core': core} + companions
   version_script = meson.current_source_dir() / library_name + '.map'
   needs = part['private'] + part['public'] + libm
   below = libraries.get('core', {'shared': [], 'static': []})
+  # A program's own run path does not serve its libraries, so a companion looks beside itself.
+  run_path = name == 'core' ? [] : ['$ORIGIN'] + part.get('run_path', [])
   shared = shared_library(
     library_name,
     part['sources'],
@@ -61,10 +65,11 @@ foreach name, part : {'core': core} + companions
     dependencies: needs,
     link_with: below['shared'],
     gnu_symbol_visibility: 'hidden',
-    link_args: '-Wl,--version-script=' + version_script,
+    link_args: core_link_args + ['-Wl,--version-script=' + version_script],
     link_depends: version_script,
     version: meson.project_version(),
     install: true,
+    install_rpath: ':'.join(run_path),
   )
   # both_libraries() would tie a static companion to the shared core.
   static = static_library(

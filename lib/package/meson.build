@@ -1,5 +1,4 @@
 # Installs the headers, and describes each library to pkg-config and CMake.
-fs = import('fs')
 pkgconfig = import('pkgconfig')
 cmake_dir = get_option('libdir') / 'cmake' / 'dgobst'
 header_dir = meson.project_source_root() / 'include' / 'dgobst'
@@ -27,22 +26,26 @@ foreach step : cmake_dir.split('/')
 endforeach
 cmake_prefix = fs.is_absolute(cmake_dir) ? prefix : '${CMAKE_CURRENT_LIST_DIR}' / '/'.join(to_prefix)
 
+# Meson writes a movable .pc file only below the prefix, so a libdir elsewhere is reached from there.
+pkgconfig_dir = get_option('libdir') / 'pkgconfig'
+if fs.is_absolute(pkgconfig_dir)
+  pkgconfig_dir = pkgconfig_dir.substring(1)
+  foreach step : prefix.split('/')
+    pkgconfig_dir = step == '' ? pkgconfig_dir : '..' / pkgconfig_dir
+  endforeach
+endif
+
 foreach name, part : {'core': core} + companions
   library = libraries[name]['shared']
+  static_flags = part.get('static_flags', []) + ['-lm']
   pkgconfig.generate(
     library,
     name: library.name(),
     description: part['description'],
     libraries: part['public'] + (name == 'core' ? [] : [libraries['core']['shared']]),
-    libraries_private: part['private'] + libm,
+    libraries_private: static_flags,
+    install_dir: pkgconfig_dir,
   )
-
-  modules = []
-  foreach needed : part['private']
-    if needed.found() and needed.type_name() == 'pkgconfig'
-      modules += needed.name()
-    endif
-  endforeach
   configure_file(
     input: 'targets.cmake.in',
     output: library.name() + '-targets.cmake',
@@ -54,8 +57,7 @@ foreach name, part : {'core': core} + companions
       'SOVERSION': meson.project_version().split('.')[0],
       'LIBDIR': cmake_prefix / get_option('libdir'),
       'INCLUDEDIR': cmake_prefix / get_option('includedir'),
-      'PRIVATE_FLAGS': name == 'core' and openmp.found() ? '-fopenmp;m' : 'm',
-      'PRIVATE_MODULES': ' '.join(modules),
+      'STATIC_FLAGS': ';'.join(static_flags),
     },
     install_dir: cmake_dir,
   )

@@ -1,6 +1,5 @@
 cmake_minimum_required(VERSION 3.16)
-project(consumer C CXX)
-set(CMAKE_CXX_STANDARD 17)
+project(consumer C)
 
 find_package(dgobst 2 QUIET)
 if(dgobst_FOUND)
@@ -12,11 +11,12 @@ if(dgobst_FOUND)
 endif()
 find_package(dgobst 1.0 REQUIRED COMPONENTS io mpi)
 
+# Only this folder has C++, and the targets must still serve the others.
+add_subdirectory(cpp)
+
 foreach(form IN ITEMS "" _static)
   add_executable(core${form} core.c)
   target_link_libraries(core${form} PRIVATE dgobst::dgobst${form} m)
-  add_executable(wrapper${form} wrapper.cpp)
-  target_link_libraries(wrapper${form} PRIVATE dgobst::dgobst${form})
   foreach(companion IN ITEMS io mpi)
     add_executable(${companion}${form} ${companion}.c)
     target_link_libraries(${companion}${form} PRIVATE dgobst::${companion}${form})
