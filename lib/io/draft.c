@@ -1,5 +1,6 @@
 #include "draft.h"
 
+#include "target.h"
 #include <fcntl.h>
 #include <locale.h>
 #include <stdarg.h>
@@ -48,28 +49,20 @@ static int create_temporary(dgi_draft *draft, mode_t mode) {
 
 static dgobst_status open_stream(dgi_draft *draft, const char *path) {
   struct stat former;
-  const bool exists = stat(path, &former) == 0;
-  if (!exists && errno != ENOENT) return dgi_io_fail("write", path, errno);
-  /* A rename would put a plain file in the place of a device, and ignore write protection. */
-  if (exists && !S_ISREG(former.st_mode))
-    return DGI_FAIL(DGOBST_ERROR_IO, "cannot write \"%s\": it is not a regular file", path);
-  if (exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0)
-    return dgi_io_fail("write", path, errno);
-
+  bool exists = false;
+  DGI_TRY(dgi_target_check(path, &former, &exists));
+  DGI_TRY(dgi_target_follow_links(path, &draft->target));
   draft->path = dgi_io_copy_string(path);
-  draft->target = exists ? realpath(path, NULL) : dgi_io_copy_string(path);
-  if (exists && !draft->target && errno != ENOMEM) return dgi_io_fail("write", path, errno);
   draft->plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-  if (!draft->path || !draft->target || !draft->plain)
+  if (!draft->path || !draft->plain)
     return DGI_FAIL(DGOBST_ERROR_MEMORY, "out of memory to write \"%s\"", path);
   DGI_TRY(open_folder(draft));
 
-  const mode_t mode = exists ? former.st_mode & 0777 : 0666;
-  const int descriptor = create_temporary(draft, mode);
+  /* Nobody else may open it before it has the rights of the file that it replaces. */
+  const int descriptor = create_temporary(draft, exists ? 0600 : 0666);
   if (descriptor < 0) return dgi_io_fail("write", path, errno);
-  if (exists) (void)fchmod(descriptor, mode); /* undoes the umask, where there are modes */
   draft->stream = fdopen(descriptor, "wb");
-  if (draft->stream) return DGOBST_OK;
+  if (draft->stream) return exists ? dgi_target_pass_on(path, &former, descriptor) : DGOBST_OK;
   (void)close(descriptor);
   return DGI_FAIL(DGOBST_ERROR_MEMORY, "out of memory to write \"%s\"", path);
 }

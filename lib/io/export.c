@@ -107,9 +107,12 @@ dgobst_status dgi_export_values(const dgi_export *job, const dgobst_field *field
 
 void dgi_export_coordinates(const dgi_export *job, int axis) {
   if (!job->draft) return;
-  for (int64_t i = 0; i < job->grid.axes[axis].count; i++) {
-    const double x = dgi_grid_coordinate(&job->grid, axis, i);
-    dgi_draft_write(job->draft, &x, sizeof x);
-    if (dgi_draft_status(job->draft) != DGOBST_OK) return;
+  enum { RUN = 2048 };
+  const int64_t total = job->grid.axes[axis].count;
+  for (int64_t done = 0; done < total && dgi_draft_status(job->draft) == DGOBST_OK; done += RUN) {
+    double x[RUN];
+    const int64_t count = dgi_min(RUN, total - done);
+    dgi_grid_coordinates(&job->grid, axis, done, count, x);
+    dgi_draft_write(job->draft, x, (size_t)count * sizeof *x);
   }
 }

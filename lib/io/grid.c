@@ -91,6 +91,21 @@ double dgi_grid_coordinate(const dgi_grid *grid, int axis, int64_t index) {
   return fmin(line->lower + (double)index * step, line->upper);
 }
 
+void dgi_grid_coordinates(const dgi_grid *grid, int axis, int64_t first, int64_t count, double *x) {
+  const dgi_grid_axis *line = &grid->axes[axis];
+  if (line->spacing == DGI_NODES) {
+    dgi_layout_node_run(&grid->layout, axis, first, count, x);
+  } else if (line->spacing == DGI_NODES_AND_ENDS) {
+    const int lower = first == 0;
+    const int upper = first + count == line->count;
+    dgi_layout_node_run(&grid->layout, axis, first + lower - 1, count - lower - upper, x + lower);
+    if (lower) x[0] = line->lower;
+    if (upper) x[count - 1] = line->upper;
+  } else {
+    for (int64_t i = 0; i < count; i++) x[i] = dgi_grid_coordinate(grid, axis, first + i);
+  }
+}
+
 unsigned dgi_grid_advance(const dgi_grid *grid, bool first_fastest, int64_t *index, double *x) {
   unsigned changed = 0;
   for (int i = 0; i < grid->free_count; i++) {

@@ -26,6 +26,7 @@ dgobst_status dgi_grid_of(const dgobst_view *view, const dgobst_space *space, dg
                           dgi_grid *grid);
 
 double dgi_grid_coordinate(const dgi_grid *grid, int axis, int64_t index);
+void dgi_grid_coordinates(const dgi_grid *grid, int axis, int64_t first, int64_t count, double *x);
 
 /* Steps to the next point, with the last or the first axis running fastest. Updates the entries of
  * `x` that change, and returns the set of their axes. */

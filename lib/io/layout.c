@@ -29,13 +29,24 @@ void dgi_layout_free(dgi_layout *layout) {
   for (int a = 0; a < DGOBST_MAX_DIM; a++) free(layout->axes[a].edges);
 }
 
-double dgi_layout_node(const dgi_layout *layout, int axis, int64_t index) {
+void dgi_layout_node_run(const dgi_layout *layout, int axis, int64_t first, int64_t count,
+                         double *x) {
   const dgi_layout_axis *line = &layout->axes[axis];
-  const int64_t cell = index / (layout->degree + 1);
-  const double width = line->edges ? line->edges[cell + 1] - line->edges[cell]
-                                   : (line->upper - line->lower) / (double)line->cells;
-  const double edge = line->edges ? line->edges[cell] : line->lower + (double)cell * width;
-  return edge + width * (0.5 + 0.5 * layout->reference[index % (layout->degree + 1)]);
+  const double uniform_width = (line->upper - line->lower) / (double)line->cells;
+  const int n = layout->degree + 1;
+  int64_t node = first % n;
+  for (int64_t cell = first / n, done = 0; done < count; cell++, node = 0) {
+    const double width = line->edges ? line->edges[cell + 1] - line->edges[cell] : uniform_width;
+    const double edge = line->edges ? line->edges[cell] : line->lower + (double)cell * width;
+    for (; node < n && done < count; node++)
+      x[done++] = edge + width * (0.5 + 0.5 * layout->reference[node]);
+  }
+}
+
+double dgi_layout_node(const dgi_layout *layout, int axis, int64_t index) {
+  double x = 0;
+  dgi_layout_node_run(layout, axis, index, 1, &x);
+  return x;
 }
 
 dgobst_status dgi_layout_create_mesh(const dgi_layout *layout, dgobst_context *context,

@@ -25,8 +25,11 @@ static inline int64_t dgi_layout_nodes(const dgi_layout *layout, int axis) {
   return layout->axes[axis].cells * (layout->degree + 1);
 }
 
-/* The coordinate of a node, numbered over the whole axis. */
+/* The coordinate of a node, and those of `count` in a row. Nodes are numbered over the whole axis.
+ */
 double dgi_layout_node(const dgi_layout *layout, int axis, int64_t index);
+void dgi_layout_node_run(const dgi_layout *layout, int axis, int64_t first, int64_t count,
+                         double *x);
 
 dgobst_status dgi_layout_create_mesh(const dgi_layout *layout, dgobst_context *context,
                                      dgobst_mesh **mesh);

@@ -9,7 +9,9 @@ io_sources = files(
   'report.c',
   'series.c',
   'stream.c',
+  'target.c',
   'vtk.c',
+  'vtk_nodes.c',
 )
 io_sources_without_hdf5 = io_sources + files('no_checkpoints.c')
 io_dependencies = []

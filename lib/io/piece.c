@@ -2,16 +2,15 @@
 
 #include "base/arithmetic.h"
 
-dgi_piece dgi_piece_begin(int dim, const int64_t *extent) {
+dgi_piece dgi_piece_begin_within(int dim, const int64_t *extent, int64_t most) {
   dgi_piece piece = {.dim = dim, .axis = dim - 1};
   int64_t row = 1;
-  while (piece.axis > 0 && extent[piece.axis] <= DGI_PIECE_VALUES / row)
-    row *= extent[piece.axis--];
+  while (piece.axis > 0 && extent[piece.axis] <= most / row) row *= extent[piece.axis--];
   for (int a = 0; a < dim; a++) {
     piece.extent[a] = extent[a];
     piece.shape[a] = a > piece.axis ? extent[a] : 1;
   }
-  piece.rows = dgi_min(DGI_PIECE_VALUES / row, extent[piece.axis]);
+  piece.rows = dgi_min(most / row, extent[piece.axis]);
   piece.capacity = piece.rows * row;
   return piece;
 }

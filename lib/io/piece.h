@@ -16,8 +16,12 @@ typedef struct {
   int64_t rows;     /* the most indices along `axis` */
 } dgi_piece;
 
-/* Stands before the first piece. */
-dgi_piece dgi_piece_begin(int dim, const int64_t *extent);
+/* Stands before the first piece, of at most `most` values. */
+dgi_piece dgi_piece_begin_within(int dim, const int64_t *extent, int64_t most);
+
+static inline dgi_piece dgi_piece_begin(int dim, const int64_t *extent) {
+  return dgi_piece_begin_within(dim, extent, DGI_PIECE_VALUES);
+}
 
 /* Moves on, or returns false after the last piece. */
 bool dgi_piece_next(dgi_piece *piece);

@@ -21,7 +21,12 @@ typedef struct {
   int64_t frame;
   double t;
   dgi_draft *draft;
+  int earlier;       /* the listed frames so far that have a lower number */
+  double first_time; /* of the first of them */
+  bool forward;      /* whether the time grows with the number */
 } series;
+
+typedef void entry_visitor(series *list, const char *line, double t);
 
 /* Editors and version control add white space and byte-order marks. */
 static char *trim(char *line) {
@@ -32,8 +37,23 @@ static char *trim(char *line) {
   return line;
 }
 
-/* Copies a line if its frame comes before the new one. False unless it lists a frame. */
-static bool copy_entry(const series *list, const char *line) {
+/* The first two frames set the direction, and the new one may be the second. */
+static void find_direction(series *list, const char *line, double t) {
+  (void)line;
+  if (list->earlier == 0) {
+    list->first_time = t;
+    list->forward = list->t > t;
+  }
+  if (list->earlier == 1) list->forward = t > list->first_time;
+  if (list->earlier < 2) list->earlier++;
+}
+
+static void copy_if_passed(series *list, const char *line, double t) {
+  if (list->forward ? t < list->t : t > list->t) dgi_draft_print(list->draft, "  %s\n", line);
+}
+
+/* Visits a line if its frame has a lower number than the new one. False unless it lists a frame. */
+static bool visit_entry(series *list, const char *line, entry_visitor *visit) {
   if (strncmp(line, ENTRY_START, strlen(ENTRY_START)) != 0) return false;
   const char *time = line + strlen(ENTRY_START);
   char *end = NULL;
@@ -42,11 +62,12 @@ static bool copy_entry(const series *list, const char *line) {
   if (end == time || !mark || strncmp(end, ENTRY_MIDDLE, strlen(ENTRY_MIDDLE)) != 0) return false;
   const long long frame = strtoll(mark + 1, &end, 10);
   if (end == mark + 1 || strcmp(end, ENTRY_END) != 0) return false;
-  if (frame < list->frame && t < list->t) dgi_draft_print(list->draft, "  %s\n", line);
+  if (frame < list->frame) visit(list, line, t);
   return true;
 }
 
-static dgobst_status copy_entries(const series *list, FILE *former) {
+static dgobst_status visit_entries(series *list, FILE *former, entry_visitor *visit) {
+  if (fseek(former, 0, SEEK_SET) != 0) return dgi_io_fail("read", list->path, errno);
   char buffer[LINE_SIZE];
   long number = 0;
   int framing = 0; /* the lines of the head and the tail that have been seen */
@@ -55,7 +76,7 @@ static dgobst_status copy_entries(const series *list, FILE *former) {
     number++;
     const bool binary = buffer[0] == '\0';
     const char *line = trim(buffer);
-    if (!binary && (!*line || (framing == HEAD_LINES && copy_entry(list, line)))) continue;
+    if (!binary && (!*line || (framing == HEAD_LINES && visit_entry(list, line, visit)))) continue;
     known = framing < HEAD_LINES + TAIL_LINES &&
             strcmp(line, framing < HEAD_LINES ? head[framing] : tail[framing - HEAD_LINES]) == 0;
     framing++;
@@ -73,7 +94,8 @@ static dgobst_status draft_list(series *list, const char *stem) {
   FILE *former = list->frame > 0 ? fopen(list->path, "re") : NULL;
   if (list->frame > 0 && !former && errno != ENOENT) return dgi_io_fail("read", list->path, errno);
   if (former) {
-    const dgobst_status status = copy_entries(list, former);
+    dgobst_status status = visit_entries(list, former, find_direction);
+    if (status == DGOBST_OK) status = visit_entries(list, former, copy_if_passed);
     (void)fclose(former);
     DGI_TRY(status);
   }

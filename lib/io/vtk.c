@@ -1,10 +1,9 @@
 /* VTK's XML rectilinear grid, with the arrays appended as raw bytes. */
 #include "vtk.h"
 
+#include "vtk_nodes.h"
 #include <limits.h>
 #include <string.h>
-
-enum { VTK_AXES = 3 };
 
 void dgi_vtk_escape(dgi_draft *draft, const char *text, size_t length) {
   for (size_t i = 0; i < length; i++) {
@@ -20,11 +19,11 @@ static int64_t points_along(const dgi_grid *grid, int direction) {
 }
 
 static dgobst_status check_shape(const dgi_grid *grid) {
-  if (grid->free_count > VTK_AXES)
+  if (grid->free_count > DGI_VTK_AXES)
     return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
                     "VTK shows at most 3 axes, not %d; fix the others with dgobst_view_set_slice",
                     grid->free_count);
-  for (int direction = 0; direction < VTK_AXES; direction++)
+  for (int direction = 0; direction < DGI_VTK_AXES; direction++)
     if (points_along(grid, direction) > INT_MAX)
       return DGI_FAIL(DGOBST_ERROR_LIMIT, "axis %d has %lld points; VTK takes at most %d",
                       grid->free_axes[direction], (long long)points_along(grid, direction),
@@ -69,7 +68,7 @@ static void write_head(const dgi_export *job, double t) {
   for (int i = 0; i < job->count; i++)
     offset = declare_array(draft, job->names[i], offset, grid->size);
   dgi_draft_print(draft, "      </PointData>\n      <Coordinates>\n");
-  for (int direction = 0; direction < VTK_AXES; direction++) {
+  for (int direction = 0; direction < DGI_VTK_AXES; direction++) {
     char name[16] = "flat";
     if (direction < grid->free_count)
       (void)snprintf(name, sizeof name, "x%d", grid->free_axes[direction]);
@@ -83,7 +82,7 @@ static void write_head(const dgi_export *job, double t) {
 
 static void write_tail(const dgi_export *job) {
   const double flat = 0;
-  for (int direction = 0; direction < VTK_AXES; direction++) {
+  for (int direction = 0; direction < DGI_VTK_AXES; direction++) {
     begin_array(job->draft, points_along(&job->grid, direction));
     if (direction < job->grid.free_count)
       dgi_export_coordinates(job, job->grid.free_axes[direction]);
@@ -98,7 +97,7 @@ static dgobst_status write_grid(const dgi_export *job, double t) {
   if (job->draft) write_head(job, t);
   for (int i = 0; i < job->count; i++) {
     if (job->draft) begin_array(job->draft, job->grid.size);
-    DGI_TRY(dgi_export_values(job, job->fields[i]));
+    DGI_TRY(dgi_vtk_values(job, job->fields[i]));
   }
   if (job->draft) write_tail(job);
   return DGOBST_OK;

@@ -183,6 +183,39 @@ static void a_series_continues_only_its_own_list(void **state) {
   dgobst_field_release(field);
 }
 
+/* The numbers of the frames that are listed after these were written, each with the time beside it.
+ */
+static void assert_listed(const char *expected, int count, const double (*frames)[2]) {
+  dgobst_field *field = small_field(1);
+  const dgobst_field *u = field;
+  (void)count_files(true);
+  for (int i = 0; i < count; i++)
+    assert_ok(dgobst_write_vtk_frame("a.pvd", NULL, (int)frames[i][0], frames[i][1], 1, names, &u));
+  read_small_file("a.pvd", &file);
+  char listed[10] = "";
+  int length = 0;
+  for (const char *end = file.bytes; length < 9 && (end = strstr(end + 1, ".vtr"));)
+    listed[length++] = end[-1];
+  assert_string_equal(listed, expected);
+  dgobst_field_release(field);
+}
+
+static void a_series_runs_either_way_in_time(void **state) {
+  (void)state;
+  for (int way = -1; way <= 1; way += 2) {
+    const double s = way;
+    assert_listed("0123", 4, (const double[][2]){{0, -s}, {1, 0}, {2, s}, {3, 2 * s}});
+    assert_listed("357", 3, (const double[][2]){{3, s}, {5, 2 * s}, {7, 3 * s}});
+    /* Restarts: from a frame, with shorter steps, at the same time, and before the first frame. */
+    assert_listed("01", 4, (const double[][2]){{0, 0}, {1, s}, {2, 2 * s}, {1, s}});
+    assert_listed("014", 4, (const double[][2]){{0, 0}, {1, s}, {2, 2 * s}, {4, 1.5 * s}});
+    assert_listed("02", 3, (const double[][2]){{0, 0}, {1, s}, {2, s}});
+    assert_listed("3", 3, (const double[][2]){{1, s}, {2, 2 * s}, {3, 0}});
+    /* A new run that goes the other way. */
+    assert_listed("01", 5, (const double[][2]){{0, 0}, {1, s}, {2, 2 * s}, {0, s}, {1, 0}});
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       folder_test(a_failure_leaves_the_earlier_file),
@@ -191,6 +224,7 @@ int main(void) {
       folder_test(views_are_checked),
       folder_test(lists_of_fields_are_checked),
       folder_test(a_series_continues_only_its_own_list),
+      folder_test(a_series_runs_either_way_in_time),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -72,6 +72,26 @@ static void exports_do_not_depend_on_the_ranks(void **state) {
   end_run(&whole);
 }
 
+/* The upper end of a periodic axis comes from the rank at its lower end. */
+static void the_ends_of_a_picture_do_not_depend_on_the_ranks(void **state) {
+  (void)state;
+  const problem problems[] = {{.dim = 1, .degree = 2, .cells = {11001}, .periodic = 1},
+                              {.dim = 2, .degree = 3, .cells = {5, 7}, .periodic = 3},
+                              {.dim = 3, .degree = 1, .cells = {15, 16, 21}, .periodic = 5}};
+  const char *const names[] = {"u"};
+  for (int i = 0; i < COUNT(problems); i++) {
+    run r;
+    start(&r, &problems[i], MPI_COMM_NULL, NULL);
+    if (world_rank() == 0)
+      assert_ok(dgobst_write_vtk("whole.vtr", NULL, 0, 1, names, (const dgobst_field *[]){r.u}));
+    end_run(&r);
+    start(&r, &problems[i], MPI_COMM_WORLD, NULL);
+    assert_ok(dgobst_write_vtk("split.vtr", NULL, 0, 1, names, (const dgobst_field *[]){r.u}));
+    end_run(&r);
+    assert_same_file("vtr");
+  }
+}
+
 #ifdef HAS_CHECKPOINTS
 /* Saves on all ranks, then loads on every number of them. */
 static void check_checkpoint(const problem *p, const int *splits) {
@@ -148,6 +168,7 @@ static void a_failure_with_a_checkpoint_reaches_all(void **state) {
 int test_files(void) {
   const struct CMUnitTest tests[] = {
       file_test(exports_do_not_depend_on_the_ranks),
+      file_test(the_ends_of_a_picture_do_not_depend_on_the_ranks),
 #ifdef HAS_CHECKPOINTS
       file_test(checkpoints_do_not_depend_on_the_ranks),
       file_test(a_failure_with_a_checkpoint_reaches_all),
