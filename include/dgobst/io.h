@@ -4,7 +4,8 @@
  *
  * - **Writing** goes to a temporary file beside @p path, which takes that name only once it is
  *   whole and on the disk. A call that fails, with #DGOBST_ERROR_IO or otherwise, leaves an earlier
- *   file as it was. A field with a NaN or an infinity gives #DGOBST_ERROR_NOT_FINITE.
+ *   file as it was. A field with a NaN or an infinity gives #DGOBST_ERROR_NOT_FINITE. A path that
+ *   is no regular file, or is where standard output or error goes, gives #DGOBST_ERROR_IO.
  * - **Names** are 1 to #DGOBST_MAX_NAME bytes of UTF-8 without control characters.
  * - **On a distributed mesh** every call that takes a field, a space or a writer is collective.
  *   Only rank 0 touches the file, in pieces of bounded size.
@@ -24,7 +25,7 @@ extern "C" {
 #define DGOBST_CHECKPOINT_VERSION 1 /**< The format that is written, and the newest one read. */
 #define DGOBST_MAX_NAME 255         /**< The most bytes in the name of a field or an attribute. */
 #define DGOBST_MAX_TEXT 32767       /**< The most bytes in a text attribute. */
-#define DGOBST_MAX_ENTRIES 256      /**< The most fields in a file, and the most attributes. */
+#define DGOBST_MAX_ENTRIES 256      /**< The most fields, and attributes, that are written. */
 
 /** Saves @p field, under the name "u", with its mesh and degree, the time @p t and the number
  * @p step >= 0. For more fields or for attributes, use a #dgobst_writer. */
@@ -73,7 +74,8 @@ typedef struct dgobst_checkpoint dgobst_checkpoint;
 
 /** Opens a checkpoint and checks all of it but the fields' values. #DGOBST_ERROR_IO if it cannot be
  * read; #DGOBST_ERROR_FORMAT if it is foreign, truncated, damaged or of a newer version, or
- * declares more than it holds. Not collective. */
+ * declares more than it holds. What other HDF5 tools have added, repacked or compressed is no
+ * obstacle. Not collective. */
 DGOBST_API dgobst_status dgobst_checkpoint_open(const char *path, dgobst_checkpoint **checkpoint);
 
 /** Adds a reference and returns @p checkpoint, which may be NULL. */
@@ -105,16 +107,17 @@ DGOBST_API const char *dgobst_checkpoint_field_name(const dgobst_checkpoint *che
 DGOBST_API dgobst_status dgobst_checkpoint_read_field(const dgobst_checkpoint *checkpoint,
                                                       const char *name, dgobst_field *field);
 
-/** As dgobst_checkpoint_field_name(), for the attributes. */
+/** As dgobst_checkpoint_field_name(), for the attributes that are one number or one text. */
 DGOBST_API const char *dgobst_checkpoint_attribute_name(const dgobst_checkpoint *checkpoint,
                                                         int index);
 
-/** Reads a number. #DGOBST_ERROR_MISMATCH if the attribute is missing or is a text. */
+/** Reads a number. #DGOBST_ERROR_MISMATCH if the attribute is missing or is a text;
+ * #DGOBST_ERROR_FORMAT if it fails its checksum. */
 DGOBST_API dgobst_status dgobst_checkpoint_read_number(const dgobst_checkpoint *checkpoint,
                                                        const char *name, double *value);
 
 /** Reads a text, which lasts as long as the checkpoint. #DGOBST_ERROR_MISMATCH if the attribute is
- * missing or is a number. */
+ * missing or is a number; #DGOBST_ERROR_FORMAT if it fails its checksum. */
 DGOBST_API dgobst_status dgobst_checkpoint_read_text(const dgobst_checkpoint *checkpoint,
                                                      const char *name, const char **text);
 
@@ -166,8 +169,9 @@ DGOBST_API dgobst_status dgobst_write_vtk(const char *path, const dgobst_view *v
 
 /** Writes one frame of a ParaView time series. For the @p path "run.pvd" and @p frame 12, it writes
  * "run_000012.vtr" as dgobst_write_vtk() does, then lists it in "run.pvd". Of the frames listed
- * already, those with a lower number and an earlier time stay. So frame 0 starts a new series, and
- * a restarted run continues its own. Numbers may have gaps. #DGOBST_ERROR_FORMAT if @p frame is not
+ * already, those with a lower number and an earlier time stay; if the series' first two frames go
+ * back in time, those with a lower number and a later time. So frame 0 starts a new series, and a
+ * restarted run continues its own. Numbers may have gaps. #DGOBST_ERROR_FORMAT if @p frame is not
  * 0 and @p path holds something other than such a list. */
 DGOBST_API dgobst_status dgobst_write_vtk_frame(const char *path, const dgobst_view *view,
                                                 int64_t frame, double t, int count,

@@ -57,6 +57,7 @@ void dgobst_checkpoint_release(dgobst_checkpoint *checkpoint) {
   }
   dgi_contents *contents = &checkpoint->contents;
   for (int i = 0; i < contents->attribute_count; i++) free(contents->attributes[i].text);
+  free(contents->attributes);
   dgi_layout_free(&contents->layout);
   free(checkpoint->file);
   free(checkpoint->path);
@@ -103,8 +104,14 @@ static dgobst_status find_attribute(const dgobst_checkpoint *checkpoint, const c
   DGI_REQUIRE(name);
   *entry = find(checkpoint->contents.attributes, checkpoint->contents.attribute_count, name);
   if (!*entry)
-    return DGI_FAIL(DGOBST_ERROR_MISMATCH, "\"%s\" has no attribute \"%s\"", checkpoint->path,
+    return DGI_FAIL(DGOBST_ERROR_MISMATCH,
+                    "\"%s\" has no attribute \"%s\" that is one number or text", checkpoint->path,
                     name);
+  if ((*entry)->changed)
+    return DGI_FAIL(DGOBST_ERROR_FORMAT,
+                    "\"%s\" is damaged: attribute \"%s\" fails its checksum; if you changed it, "
+                    "delete " DGI_CHECKSUMS,
+                    checkpoint->path, name);
   if (text == ((*entry)->text != NULL)) return DGOBST_OK;
   return DGI_FAIL(DGOBST_ERROR_MISMATCH, "attribute \"%s\" of \"%s\" is a %s", name,
                   checkpoint->path, text ? "number" : "text");
@@ -133,10 +140,14 @@ static dgobst_status check_fit(const dgobst_checkpoint *checkpoint, const char *
   DGI_REQUIRE(checkpoint);
   DGI_REQUIRE(name);
   const dgi_contents *contents = &checkpoint->contents;
-  if (!find(contents->fields, contents->field_count, name))
+  if (!find(contents->fields, contents->field_count, name)) {
+    dgobst_status unlisted = DGOBST_OK;
+    DGI_QUIETLY(unlisted = dgi_store_check_unlisted(checkpoint->file, &contents->layout, name));
+    DGI_TRY(unlisted);
     return DGI_FAIL(DGOBST_ERROR_MISMATCH,
                     "\"%s\" has no field \"%s\"; the first of its %d is \"%s\"", checkpoint->path,
                     name, contents->field_count, contents->fields[0].name);
+  }
   dgi_layout wanted = {0};
   dgobst_status status = dgi_layout_of(space, &wanted);
   if (status == DGOBST_OK)

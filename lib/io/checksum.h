@@ -13,4 +13,6 @@ uint32_t dgi_lookup3(const unsigned char *bytes, size_t size);
 /* Continues zlib's CRC-32, from 0, over one piece of values as little-endian bytes. */
 uint32_t dgi_crc32(uint32_t crc, int64_t count, const double *values);
 
+uint32_t dgi_crc32_of_text(const char *text);
+
 #endif

@@ -26,9 +26,16 @@ if has_checkpoints
     'checkpoint.c',
     'checksum.c',
     'driver.c',
+    'header.c',
+    'message.c',
+    'raw.c',
     'store.c',
+    'store_array.c',
+    'store_attribute.c',
+    'store_chunks.c',
     'store_read.c',
     'store_write.c',
+    'variable_text.c',
     'writer.c',
   )
   io_dependencies += [hdf5, zlib]

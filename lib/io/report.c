@@ -57,6 +57,21 @@ static long next_character(const char **text) {
   return code < least[following] || surrogate || reserved ? -1 : code;
 }
 
+static bool is_control(long code) { return code < 0x20 || (code >= 0x7f && code < 0xa0); }
+
+static bool is_string(const char *text, size_t most, bool allow_controls) {
+  if (strnlen(text, most + 1) > most) return false;
+  while (*text) {
+    const long code = next_character(&text);
+    if (code < 0 || (!allow_controls && is_control(code))) return false;
+  }
+  return true;
+}
+
+bool dgi_io_is_name(const char *name) { return *name && is_string(name, DGOBST_MAX_NAME, false); }
+
+bool dgi_io_is_text(const char *text) { return is_string(text, DGOBST_MAX_TEXT, true); }
+
 static dgobst_status check_string(const char *argument, const char *text, size_t most,
                                   bool allow_controls) {
   if (!text) return DGI_FAIL(DGOBST_ERROR_ARGUMENT, "%s is NULL", argument);
@@ -67,7 +82,7 @@ static dgobst_status check_string(const char *argument, const char *text, size_t
     const long code = next_character(&next);
     if (code < 0)
       return DGI_FAIL(DGOBST_ERROR_ARGUMENT, "%s is not UTF-8 at byte %td", argument, place);
-    if (!allow_controls && (code < 0x20 || (code >= 0x7f && code < 0xa0)))
+    if (!allow_controls && is_control(code))
       return DGI_FAIL(DGOBST_ERROR_ARGUMENT, "%s has the control character 0x%02lx at byte %td",
                       argument, (unsigned long)code, place);
   }

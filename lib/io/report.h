@@ -1,5 +1,5 @@
-/* Failures, memory and names. The core's checks are macros and inline functions, which report
- * through the public dgobst_error_set() here. */
+/* Failures, memory and names. Of the core's private headers, this library includes only those of
+ * base/ that need no symbol. Their checks report through the public dgobst_error_set() here. */
 #ifndef DGI_IO_REPORT_H
 #define DGI_IO_REPORT_H
 
@@ -37,6 +37,10 @@ static inline dgobst_status dgi_io_fail(const char *action, const char *path, in
 /* `argument` is how the message calls it. */
 dgobst_status dgi_io_check_name(const char *argument, const char *name);
 dgobst_status dgi_io_check_text(const char *argument, const char *text);
+
+/* The same checks, which leave the message alone. */
+bool dgi_io_is_name(const char *name);
+bool dgi_io_is_text(const char *text);
 
 /* Checks that a field belongs to the space and is finite on this rank. */
 dgobst_status dgi_io_check_field(const char *name, const dgobst_field *field,

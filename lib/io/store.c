@@ -2,15 +2,41 @@
 
 #include "checksum.h"
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
-dgi_location dgi_field_location(const char *name) {
-  dgi_location location;
+static int compare_entries(const void *a, const void *b) {
+  return strcmp(((const dgi_entry *)a)->name, ((const dgi_entry *)b)->name);
+}
+
+void dgi_sort_entries(int count, dgi_entry *entries) {
+  if (count > 1) qsort(entries, (size_t)count, sizeof *entries, compare_entries);
+}
+
+uint32_t dgi_description_crc(const dgi_layout *layout, double t, int64_t step) {
+  const double whole[] = {layout->dim, layout->degree, t, (double)(step >> 32), (uint32_t)step};
+  uint32_t crc = dgi_crc32(0, sizeof whole / sizeof *whole, whole);
+  for (int a = 0; a < layout->dim; a++) {
+    const dgi_layout_axis *axis = &layout->axes[a];
+    const double part[] = {(double)axis->cells, axis->lower, axis->upper, axis->periodic,
+                           !axis->edges};
+    crc = dgi_crc32(crc, sizeof part / sizeof *part, part);
+  }
+  return crc;
+}
+
+uint32_t dgi_attribute_crc(double number, const char *text) {
+  return text ? dgi_crc32_of_text(text) : dgi_crc32(0, 1, &number);
+}
+
+dgi_object_path dgi_field_path(const char *name) {
+  dgi_object_path location;
   (void)snprintf(location.text, sizeof location.text, "/fields/%s", name);
   return location;
 }
 
-dgi_location dgi_axis_location(int axis, const char *member) {
-  dgi_location location;
+dgi_object_path dgi_axis_path(int axis, const char *member) {
+  dgi_object_path location;
   (void)snprintf(location.text, sizeof location.text, "/mesh/axis%d%s", axis, member);
   return location;
 }

@@ -81,13 +81,13 @@ static dgobst_status write_piece(const dgi_hdf5_file *file, dgi_array *array, co
 
 dgobst_status dgi_store_write(dgi_hdf5_file *file, dgi_array *array, const char *name,
                               const dgi_piece *piece, const double *values) {
-  const dgi_location location = dgi_field_location(name);
+  const dgi_object_path location = dgi_field_path(name);
   return write_piece(file, array, location.text, piece, values);
 }
 
 static dgobst_status write_coordinates(const dgi_hdf5_file *file, const dgi_layout *layout, int a,
                                        bool edges) {
-  const dgi_location location = dgi_axis_location(a, edges ? "/edges" : "/nodes");
+  const dgi_object_path location = dgi_axis_path(a, edges ? "/edges" : "/nodes");
   const int64_t extent = edges ? layout->axes[a].cells + 1 : dgi_layout_nodes(layout, a);
   dgi_piece piece = dgi_piece_begin(1, &extent);
   dgi_array array = {0};
@@ -105,7 +105,7 @@ static dgobst_status write_coordinates(const dgi_hdf5_file *file, const dgi_layo
 
 static dgobst_status write_axis(const dgi_hdf5_file *file, const dgi_layout *layout, int a) {
   const dgi_layout_axis *axis = &layout->axes[a];
-  const dgi_location location = dgi_axis_location(a, "");
+  const dgi_object_path location = dgi_axis_path(a, "");
   DGI_TRY(outcome(file, add_group(file, location.text), location.text));
   const hid_t group = H5Gopen2(file->id, location.text, H5P_DEFAULT);
   const bool done =
@@ -118,17 +118,27 @@ static dgobst_status write_axis(const dgi_hdf5_file *file, const dgi_layout *lay
   return write_coordinates(file, layout, a, false);
 }
 
+static bool put_checksum(const dgi_hdf5_file *file, const char *location, const char *name,
+                         uint32_t crc) {
+  const hid_t group = H5Gopen2(file->id, location, H5P_DEFAULT);
+  const bool done = put_integer(group, name, crc);
+  dgi_hdf5_drop(group);
+  return done;
+}
+
 dgobst_status dgi_store_begin(dgi_hdf5_file *file, const dgi_layout *layout, double t,
                               int64_t step) {
   DGI_TRY(dgi_hdf5_create(file));
   const hid_t root = file->id;
-  const bool done = put_text(root, "format", DGI_FORMAT_NAME) &&
-                    put_integer(root, "version", DGOBST_CHECKPOINT_VERSION) &&
-                    put_integer(root, "dim", layout->dim) &&
-                    put_integer(root, "degree", layout->degree) &&
-                    put_text(root, "basis", DGI_BASIS_NAME) && put_number(root, "time", t) &&
-                    put_integer(root, "step", step) && add_group(file, "/mesh") &&
-                    add_group(file, "/fields") && add_group(file, "/attributes");
+  const bool done =
+      put_text(root, "format", DGI_FORMAT_NAME) &&
+      put_integer(root, "version", DGOBST_CHECKPOINT_VERSION) &&
+      put_integer(root, "dim", layout->dim) && put_integer(root, "degree", layout->degree) &&
+      put_text(root, "basis", DGI_BASIS_NAME) && put_number(root, "time", t) &&
+      put_integer(root, "step", step) && add_group(file, "/mesh") && add_group(file, "/fields") &&
+      add_group(file, "/attributes") && add_group(file, DGI_CHECKSUMS) &&
+      add_group(file, DGI_ATTRIBUTE_CHECKSUMS) &&
+      put_checksum(file, DGI_CHECKSUMS, "description", dgi_description_crc(layout, t, step));
   DGI_TRY(outcome(file, done, "the description"));
   for (int a = 0; a < layout->dim; a++) DGI_TRY(write_axis(file, layout, a));
   return DGOBST_OK;
@@ -139,7 +149,9 @@ dgobst_status dgi_store_add_attribute(dgi_hdf5_file *file, const char *name, dou
   const hid_t group = H5Gopen2(file->id, "/attributes", H5P_DEFAULT);
   const bool done = text ? put_text(group, name, text) : put_number(group, name, number);
   dgi_hdf5_drop(group);
-  return outcome(file, done, "an attribute");
+  const uint32_t crc = dgi_attribute_crc(number, text);
+  return outcome(file, done && put_checksum(file, DGI_ATTRIBUTE_CHECKSUMS, name, crc),
+                 "an attribute");
 }
 
 dgobst_status dgi_store_end(dgi_hdf5_file *file) {
