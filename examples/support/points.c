@@ -135,7 +135,48 @@ static bool parse_number(const char *field, double *value) {
   return end != text && *end == '\0';
 }
 
+typedef struct {
+  int dim;
+  const point_column *columns;
+  int places[MOST_FIELDS];
+  int widest; /* the most fields that a row may have */
+  int named;  /* the fields of a header that settles which column is which, or 0 */
+  double *points;
+  int64_t count, room;
+  long long first_line;
+  bool maybe_indexed; /* whether every row so far could start with an index */
+  double last_index;
+  bool maybe_labels; /* whether the first row is 0, 1, 2, ..., as pandas names bare columns */
+} table;
+
+static bool is_whole_number(const char *field) {
+  return *field && !field[strspn(field, "0123456789")];
+}
+
+static bool is_index_name(const char *field) {
+  static const char *const names[] = {"",    "#",  "id",  "idx", "index",
+                                      "row", "no", "no.", "nr",  "time"};
+  for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+    if (strcasecmp(field, names[i]) == 0) return true;
+  return strncmp(field, "Unnamed: ", 9) == 0 || strncmp(field, "level_", 6) == 0;
+}
+
+static int count_index_columns(const reader *in, int dim) {
+  int count = 0;
+  while (count + dim < in->count && is_index_name(in->fields[count])) count++;
+  return count;
+}
+
+static bool counts_from_zero(const reader *in, int first) {
+  for (int i = first; i < in->count; i++)
+    if (!is_whole_number(in->fields[i]) || strtol(in->fields[i], NULL, 10) != i - first)
+      return false;
+  return true;
+}
+
 static bool is_header(const reader *in, int dim) {
+  const int indices = count_index_columns(in, dim);
+  if (indices > 0 && counts_from_zero(in, indices)) return true;
   double value = 0;
   for (int i = 0; i < in->count; i++)
     if (parse_number(in->fields[i], &value)) return false;
@@ -143,31 +184,81 @@ static bool is_header(const reader *in, int dim) {
 }
 
 /* Columns that the header does not name keep their usual place, which must then be free. */
-static void place_columns(const reader *in, int dim, const point_column *columns, int *places) {
-  for (int c = 0; c < dim; c++)
-    for (int i = 0, found = 0; i < in->count; i++) {
-      if (strcasecmp(in->fields[i], columns[c].name) != 0) continue;
-      if (found++) BAD_LINE(in, "the header names %s twice", columns[c].name);
-      places[c] = i;
+static void read_header(const reader *in, table *out) {
+  const int indices = count_index_columns(in, out->dim);
+  const char *unnamed = NULL;
+  bool moved = false;
+  if (indices > 0) out->named = in->count;
+  for (int c = 0; c < out->dim; c++) {
+    const char *name = out->columns[c].name;
+    int found = 0;
+    out->places[c] = indices + c;
+    for (int i = 0; i < in->count; i++) {
+      if (strcasecmp(in->fields[i], name) != 0) continue;
+      if (found++) BAD_LINE(in, "the header names %s twice", name);
+      out->places[c] = i;
+      out->named = in->count;
     }
-  for (int c = 0; c < dim; c++)
-    for (int other = 0; other < dim; other++)
-      if (places[other] != other && strcasecmp(in->fields[places[c]], columns[c].name) != 0)
-        BAD_LINE(in, "the header has no column %s", columns[c].name);
+    if (!found && !unnamed) unnamed = name;
+    moved |= out->places[c] != indices + c;
+  }
+  if (moved && unnamed) BAD_LINE(in, "the header has no column %s", unnamed);
+  if (in->count > out->widest) out->widest = in->count;
 }
 
-static void read_row(const reader *in, int dim, const point_column *columns, const int *places,
-                     int widest, double *row) {
-  if (in->count > widest)
-    BAD_LINE(in, "it has %d fields; at most %d are expected", in->count, widest);
-  for (int c = 0; c < dim; c++) {
-    const char *field = places[c] < in->count ? in->fields[places[c]] : "";
-    if (!*field) BAD_LINE(in, "%s is missing", columns[c].name);
+/* An index is a whole number that changes from row to row, and has a whole point behind it. R
+ * leaves it out of the header. */
+static void look_for_index(const reader *in, table *out) {
+  double index = 0;
+  out->maybe_indexed &= in->count > out->dim && in->count > out->named &&
+                        is_whole_number(in->fields[0]) && parse_number(in->fields[0], &index) &&
+                        (out->count == 0 || index != out->last_index);
+  out->last_index = index;
+  for (int c = 0; out->maybe_indexed && c < out->dim; c++) {
+    double value = 0;
+    out->maybe_indexed =
+        out->places[c] + 1 < in->count && parse_number(in->fields[out->places[c] + 1], &value);
+  }
+}
+
+static _Noreturn void refuse_index(const reader *in, const table *out) {
+  die("%s, line %lld: the first column may be an index or a coordinate; add a header that names "
+      "every column, such as index,%s,... or %s,...",
+      in->path, out->first_line, out->columns[0].name, out->columns[0].name);
+}
+
+/* Labels stand out among rows that are not all whole numbers. */
+static void look_for_labels(const reader *in, const table *out) {
+  for (int i = 0; out->maybe_labels && i < in->count; i++)
+    if (strpbrk(in->fields[i], ".,"))
+      die("%s, line %lld: 0,1,... may be a point or the columns' labels; put a header such as "
+          "%s,... before it or in its place",
+          in->path, out->first_line, out->columns[0].name);
+}
+
+static void read_row(const reader *in, table *out) {
+  if (in->count > out->widest)
+    BAD_LINE(in, "it has %d fields; at most %d are expected", in->count, out->widest);
+  if (out->count == 0) out->first_line = in->line;
+  look_for_labels(in, out);
+  look_for_index(in, out);
+  if (out->count == out->room) {
+    out->room = 2 * out->room + 1024;
+    double *larger = realloc(out->points, (size_t)(out->room * out->dim) * sizeof *larger);
+    if (!larger) BAD_LINE(in, "there is no memory for %lld points", (long long)out->room);
+    out->points = larger;
+  }
+  double *row = out->points + out->dim * out->count++;
+  for (int c = 0; c < out->dim; c++) {
+    const point_column *column = &out->columns[c];
+    const char *field = out->places[c] < in->count ? in->fields[out->places[c]] : "";
+    if (!*field) BAD_LINE(in, "%s is missing", column->name);
     if (!parse_number(field, &row[c]) || !isfinite(row[c]))
-      BAD_LINE(in, "%s is '%.40s'; it must be a finite number", columns[c].name, field);
-    if (row[c] < columns[c].least || row[c] > columns[c].most)
-      BAD_LINE(in, "%s is %.40s, outside the domain; it must be from %g to %g", columns[c].name,
-               field, columns[c].least, columns[c].most);
+      BAD_LINE(in, "%s is '%.40s'; it must be a finite number", column->name, field);
+    if (row[c] >= column->least && row[c] <= column->most) continue;
+    if (out->maybe_indexed) refuse_index(in, out);
+    BAD_LINE(in, "%s is %.40s, outside the domain; it must be from %g to %g", column->name, field,
+             column->least, column->most);
   }
 }
 
@@ -177,32 +268,22 @@ double *read_points(const char *path, int dim, const point_column *columns, int6
   if (!in.file) die("cannot read '%s': %s", path, strerror(errno));
   find_encoding(&in);
   if (dim < 1 || dim > MOST_FIELDS) die("cannot read points of %d coordinates", dim);
-  int places[MOST_FIELDS];
-  for (int c = 0; c < dim; c++) places[c] = c;
-  int widest = dim + 1;
-  bool first = true;
-  double *points = NULL;
-  int64_t room = 0;
-  *count = 0;
-  while (read_line(&in)) {
+  table out = {.dim = dim, .columns = columns, .widest = dim + 1, .maybe_indexed = true};
+  for (int c = 0; c < dim; c++) out.places[c] = c;
+  for (bool first = true; read_line(&in);) {
     split(&in);
     if (in.count == 0) continue;
-    const bool header = first && is_header(&in, dim);
+    if (first && is_header(&in, dim)) {
+      read_header(&in, &out);
+    } else {
+      read_row(&in, &out);
+      if (first) out.maybe_labels = counts_from_zero(&in, 0);
+    }
     first = false;
-    if (header) {
-      place_columns(&in, dim, columns, places);
-      if (in.count > widest) widest = in.count;
-      continue;
-    }
-    if (*count == room) {
-      room = 2 * room + 1024;
-      double *larger = realloc(points, (size_t)(room * dim) * sizeof *points);
-      if (!larger) BAD_LINE(&in, "there is no memory for %lld points", (long long)room);
-      points = larger;
-    }
-    read_row(&in, dim, columns, places, widest, points + dim * (*count)++);
   }
   if (!piped) fclose(in.file);
-  if (*count == 0) die("%s holds no points", in.path);
-  return points;
+  if (out.count == 0) die("%s holds no points", in.path);
+  if (out.maybe_indexed) refuse_index(&in, &out);
+  *count = out.count;
+  return out.points;
 }
