@@ -6,6 +6,8 @@ static int allocations_left = -1;
 /* NOLINTBEGIN(bugprone-reserved-identifier) */
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *block, size_t size);
+void *__wrap_realloc(void *block, size_t size);
 void *__wrap_malloc(size_t size);
 void *__wrap_calloc(size_t count, size_t size);
 
@@ -13,6 +15,10 @@ void *__wrap_malloc(size_t size) { return allocations_left-- == 0 ? NULL : __rea
 
 void *__wrap_calloc(size_t count, size_t size) {
   return allocations_left-- == 0 ? NULL : __real_calloc(count, size);
+}
+
+void *__wrap_realloc(void *block, size_t size) {
+  return allocations_left-- == 0 ? NULL : __real_realloc(block, size);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 

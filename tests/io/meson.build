@@ -1,5 +1,5 @@
 io_test_deps = [companion_deps['io'], test_support]
-io_tests = {'export': []}
+io_tests = {'export': [], 'replace': [], 'vtk': []}
 if has_checkpoints
   io_tests += {'checkpoint': [], 'damage': [hdf5.as_system()], 'restart': []}
 endif
@@ -32,7 +32,7 @@ if has_checkpoints
     executable(
       'io_allocation',
       'allocation.c',
-      link_args: '-Wl,--wrap=calloc,--wrap=malloc',
+      link_args: '-Wl,--wrap=calloc,--wrap=malloc,--wrap=realloc',
       dependencies: [library_deps['io']['static'], test_support],
     ),
     suite: 'io',
@@ -49,6 +49,21 @@ if python_with_readers.found()
   foreach name, more : io_readers
     test(name, python_with_readers, args: [files(name + '.py'), io_tool, more], suite: 'io', timeout: 300)
   endforeach
+  if has_checkpoints and find_program('h5repack', required: false).found()
+    foreach name, group : {'changed_checkpoints': 'Quick', 'changed_checkpoints_slow': 'Slow'}
+      arguments = [files('changed_checkpoints.py'), io_tool, files('../data/checkpoint_v1.h5'), group]
+      test(name, python_with_readers, args: arguments, suite: 'io', timeout: 300)
+    endforeach
+  endif
+endif
+
+if wants_examples
+  points_tool = executable('io_points_tool', 'points_tool.c', dependencies: example_support)
+  if python_with_numpy.found()
+    test('points', python_with_numpy, args: [files('points.py'), points_tool], suite: 'io')
+  endif
+  io_bench = executable('io_bench', 'bench.c', dependencies: [companion_deps['io'], example_support])
+  benchmark('exports', io_bench, workdir: meson.current_build_dir(), timeout: 600, verbose: true)
 endif
 
 if has_checkpoints and 'restart' in examples

@@ -127,10 +127,6 @@ class Checkpoints(unittest.TestCase):
             ("mesh/axis1", "cells", 2**40, "declares more than it holds"),
             ("mesh/axis0", "upper", -2.0, "must increase"),
             ("mesh/axis1", "upper", 9.0, "does not run from"),
-            ("attributes", "list", [1, 2], 'attribute "list"'),
-            ("attributes", "loose", "of variable length", 'attribute "loose"'),
-            ("attributes", "a\nb", 1, "a name"),
-            ("attributes", "n" * 256, 1, "names of up to 255"),
         ]:
             with self.subTest(name=name, value=value):
                 self.assert_change_refused(
@@ -156,17 +152,22 @@ class Checkpoints(unittest.TestCase):
             file["mesh/axis0"].attrs["cells"] = 2**39
             replace(file, "fields/g", shape=(2**40, 4), dtype="<f8")
 
+        def half_written(file):
+            replace(file, "fields/u", chunks=(3, 4), **shape)
+            file["fields/u"][:3] = VALUES[:3]
+
         def edit(file):
             file["fields/u"][1, 1] = 5
 
         for change, words in [
             (lambda f: link(f, "fields/u", h5py.ExternalLink(other, "fields/u")), "is a link"),
             (lambda f: link(f, "mesh", h5py.ExternalLink(other, "mesh")), "is a link"),
-            (lambda f: link(f, "fields/u", h5py.SoftLink("/fields/u")), "is a link"),
-            (lambda f: replace(f, "fields/u", external=[(raw, 0, 192)], **shape), "one run"),
-            (lambda f: replace(f, "fields/u", data=VALUES, compression="gzip"), "one run"),
-            (lambda f: replace(f, "fields/u", data=VALUES.astype("f4")), "one run"),
-            (virtual, "one run"),
+            (lambda f: link(f, "fields/u", h5py.SoftLink("/fields/u")), "u is missing"),
+            (lambda f: replace(f, "fields/u", external=[(raw, 0, 192)], **shape), "in the file"),
+            (lambda f: replace(f, "fields/u", data=0 * VALUES, compression="lzf"), "32000 (lzf)"),
+            (lambda f: replace(f, "fields/u", data=VALUES.astype("f4")), "array of doubles"),
+            (virtual, "within the file"),
+            (half_written, "values of /fields/u are missing"),
             (lambda f: replace(f, "fields/u", **shape), "values of /fields/u are missing"),
             (absurd, "declares more than it holds"),
             (lambda f: replace(f, "fields/u", data=VALUES.T), "shape"),

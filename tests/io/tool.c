@@ -2,9 +2,13 @@
  *   tool exports      writes samples of every export to the working directory
  *   tool checkpoints  writes the fixture's twin and a checkpoint of many pieces there
  *   tool load FILE    prints the status, then the message or the values of "u"
+ *   tool list FILE    prints the time and step, the fields' names and the attributes
+ *   tool twin FILE    loads "u", and saves it again as twin.h5
+ *   tool flips FILE   changes each byte of a copy of the fixture's twin in turn, and reads it
  * It takes its locale from the environment. After writing it prints 0.5 in that locale. */
 #include "io/sample.h"
 
+#include <fcntl.h>
 #include <locale.h>
 
 /* Of degree 2 in each variable, and different in each. */
@@ -131,6 +135,93 @@ static void load(const char *path) {
   dgobst_field_release(u);
 }
 
+static void list(const char *path) {
+  dgobst_checkpoint *file = NULL;
+  assert_ok(dgobst_checkpoint_open(path, &file));
+  printf("%g %lld\n", dgobst_checkpoint_time(file), (long long)dgobst_checkpoint_step(file));
+  for (int i = 0; dgobst_checkpoint_field_name(file, i); i++)
+    printf("%s\n", dgobst_checkpoint_field_name(file, i));
+  for (int i = 0; dgobst_checkpoint_attribute_name(file, i); i++) {
+    const char *name = dgobst_checkpoint_attribute_name(file, i);
+    const char *text = NULL;
+    double number = 0;
+    if (dgobst_checkpoint_read_number(file, name, &number) == DGOBST_OK)
+      printf("%s=%g\n", name, number);
+    else if (dgobst_checkpoint_read_text(file, name, &text) == DGOBST_OK)
+      printf("%s=%s\n", name, text);
+    else
+      printf("%s\n", dgobst_error_message());
+  }
+  dgobst_checkpoint_release(file);
+}
+
+/* Takes the mesh from the file too. With `fixture`, a success must have given the fixture's time,
+ * step and attributes. */
+static dgobst_status read_all(const char *path, bool fixture, dgobst_field **u) {
+  dgobst_checkpoint *file = NULL;
+  dgobst_mesh *mesh = NULL;
+  dgobst_space *space = NULL;
+  double dt = 0;
+  const char *title = "";
+  dgobst_status status = dgobst_checkpoint_open(path, &file);
+  if (!status) status = dgobst_checkpoint_create_mesh(file, NULL, &mesh);
+  if (!status) status = dgobst_space_create(mesh, dgobst_checkpoint_degree(file), &space);
+  if (!status) status = dgobst_field_create(space, u);
+  if (!status) status = dgobst_checkpoint_read_field(file, "u", *u);
+  if (!status && fixture) status = dgobst_checkpoint_read_number(file, "dt", &dt);
+  if (!status && fixture) status = dgobst_checkpoint_read_text(file, "title", &title);
+  if (!status && fixture) {
+    assert_true(dgobst_checkpoint_time(file) == 0.1 && dgobst_checkpoint_step(file) == 7);
+    assert_true(dt == 0.25 && strcmp(title, "Größe") == 0);
+  }
+  dgobst_space_release(space);
+  dgobst_mesh_release(mesh);
+  dgobst_checkpoint_release(file);
+  return status;
+}
+
+static void save_twin(const char *path) {
+  dgobst_field *u = NULL;
+  assert_ok(read_all(path, false, &u));
+  assert_ok(dgobst_checkpoint_save("twin.h5", u, 0, 0));
+  dgobst_field_release(u);
+}
+
+/* Prints how many of the changes were refused. The long runs of zeros are unused room. */
+static void flip_bytes(const char *path) {
+  static small_file original;
+  static const char zeros[48];
+  dgobst_field *scratch = small_field(1);
+  dgobst_field *expected = counting_field(dgobst_field_space(scratch));
+  read_small_file(path, &original);
+  const int file = open(path, O_WRONLY);
+  uint64_t seed = 1;
+  int refused = 0;
+  for (size_t place = 0; place < original.size; place++) {
+    if (place >= sizeof zeros &&
+        !memcmp(original.bytes + place - sizeof zeros, zeros, sizeof zeros) &&
+        !original.bytes[place])
+      continue;
+    const char flipped = (char)(original.bytes[place] ^ (1 << random_below(&seed, 8)));
+    assert_int_equal(pwrite(file, &flipped, 1, (off_t)place), 1);
+    dgobst_field *u = NULL;
+    const dgobst_status status = read_all(path, true, &u);
+    if (status == DGOBST_OK) {
+      assert_true(same_bits(u, expected));
+      assert_ok(dgobst_checkpoint_load(path, scratch, NULL, NULL)); /* so the mesh is the same */
+    } else {
+      assert_true(status == DGOBST_ERROR_FORMAT || status == DGOBST_ERROR_MISMATCH);
+      refused++;
+    }
+    dgobst_field_release(u);
+    assert_int_equal(pwrite(file, &original.bytes[place], 1, (off_t)place), 1);
+  }
+  printf("%d\n", refused);
+  assert_int_equal(close(file), 0);
+  dgobst_field_release(expected);
+  dgobst_field_release(scratch);
+}
+
 int main(int argc, char **argv) {
   (void)setlocale(LC_ALL, "");
   if (argc == 2 && strcmp(argv[1], "exports") == 0)
@@ -139,6 +230,12 @@ int main(int argc, char **argv) {
     write_checkpoints();
   else if (argc == 3 && strcmp(argv[1], "load") == 0)
     load(argv[2]);
+  else if (argc == 3 && strcmp(argv[1], "list") == 0)
+    list(argv[2]);
+  else if (argc == 3 && strcmp(argv[1], "twin") == 0)
+    save_twin(argv[2]);
+  else if (argc == 3 && strcmp(argv[1], "flips") == 0)
+    flip_bytes(argv[2]);
   else
     return 2;
   if (argc == 2) printf("%.1f\n", 0.5);
