@@ -44,7 +44,8 @@ DGOBST_API void dgobst_context_release(dgobst_context *context);
  * and a build without OpenMP uses one. Results are bit-identical for any count. */
 DGOBST_API dgobst_status dgobst_context_set_threads(dgobst_context *context, int threads);
 
-/** The most threads that a call made from this thread would use. */
+/** The most threads that a call made from this thread would use. In a child of fork() it is 1 on
+ * the thread that forked, if the parent had started threads: OpenMP cannot use them there. */
 DGOBST_API int dgobst_context_threads(const dgobst_context *context);
 
 /** Chooses the kernels. #DGOBST_ERROR_UNSUPPORTED if this processor or build lacks them. */
@@ -57,7 +58,8 @@ DGOBST_API dgobst_kernel dgobst_context_kernel(const dgobst_context *context);
 DGOBST_API const char *dgobst_kernel_name(dgobst_kernel kernel);
 
 /** Caps the bytes held by all objects built on the context; 0 lifts the cap. A call that would pass
- * it fails with #DGOBST_ERROR_MEMORY before it allocates. */
+ * it fails with #DGOBST_ERROR_MEMORY before it allocates. The context's own scratch space, a
+ * few blocks of 256 KiB for each thread, is not counted. */
 DGOBST_API dgobst_status dgobst_context_set_memory_limit(dgobst_context *context, int64_t bytes);
 
 /** The bytes that objects built on the context hold now. */

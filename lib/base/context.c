@@ -2,6 +2,7 @@
 
 #include "base/arithmetic.h"
 #include "base/error.h"
+#include "base/fork.h"
 #include "base/invariant.h"
 #include "base/memory.h"
 #include <stdlib.h>
@@ -88,6 +89,8 @@ dgobst_context *dgobst_context_retain(dgobst_context *context) {
 void dgobst_context_release(dgobst_context *context) {
   if (!context || !dgi_drop(&context->references)) return;
   if (context->progress_cleanup) context->progress_cleanup(context->progress_user);
+  for (int shelf = 0; shelf < DGI_SHELVES; shelf++)
+    for (int i = 0; i < DGI_BLOCKS_ON_SHELF; i++) dgi_free(context->spare_scratch[shelf][i]);
   dgi_free(context);
 }
 
@@ -100,6 +103,7 @@ dgobst_status dgobst_context_set_threads(dgobst_context *context, int threads) {
 
 int dgobst_context_threads(const dgobst_context *context) {
 #ifdef _OPENMP
+  if (dgi_lost_threads_in_fork()) return 1;
   if (context && context->threads > 0) return context->threads;
   return (int)dgi_min(omp_get_max_threads(), DGOBST_MAX_THREADS);
 #else

@@ -1,8 +1,10 @@
 core_sources += files(
   'context.c',
   'error.c',
+  'fork.c',
   'memory.c',
   'parallel.c',
+  'scratch.c',
   'version.c',
 )
 

@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "field/field.h"
 #include "mesh/collective.h"
+#include "mesh/inside.h"
 #include <string.h>
 
 enum { POINTS_PER_TASK = 256, WORK_PER_POINT = 128, NEARBY_RESULTS = 256 };
@@ -88,7 +89,7 @@ dgobst_status dgi_check_inside(const char *name, const dgobst_mesh *mesh, int64_
   for (int64_t i = 0; i < count; i++, x += mesh->dim)
     for (int a = 0; a < mesh->dim; a++) {
       const dgi_axis *axis = &mesh->axes[a];
-      if (axis->periodic || (x[a] >= axis->lower && x[a] <= axis->upper)) continue;
+      if (dgi_axis_holds(axis, x[a])) continue;
       return DGI_FAIL(DGOBST_ERROR_OUTSIDE,
                       "point %lld of %s is outside the domain: it has %.17g on axis %d, which runs "
                       "from %.17g to %.17g",

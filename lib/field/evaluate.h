@@ -22,7 +22,7 @@ bool dgi_locate(const dgobst_space *space, unsigned from_below, const double *x,
 double dgi_value_at(const dgobst_space *space, const double *values, const dgi_location *location,
                     double *gradient);
 
-/* Checks that `count` points, the argument `name`, are finite and in the box. */
+/* Checks that `count` points, the argument `name`, are finite and in the box up to rounding. */
 dgobst_status dgi_check_inside(const char *name, const dgobst_mesh *mesh, int64_t count,
                                const double *x);
 

@@ -36,6 +36,7 @@ dgobst_status dgobst_function_create(int dim, int components, dgobst_batch_fn ca
   DGI_TRY(dgi_function_create(&callback_kind, dim, components, flags, sizeof(callback_state),
                               function));
   *(callback_state *)(*function)->state = (callback_state){.batch = callback, .user = user};
+  (*function)->takes_long_batches = true;
   return DGOBST_OK;
 }
 

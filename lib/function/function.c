@@ -64,8 +64,8 @@ dgobst_status dgi_check_function(const char *name, const dgobst_function *functi
 
 dgobst_status dgi_evaluate(const dgobst_function *function, const char *name, double t,
                            int64_t count, const double *x, double *values) {
-  for (int64_t first = 0; first < count; first += DGI_BATCH) {
-    const int64_t batch = dgi_min(DGI_BATCH, count - first);
+  for (int64_t first = 0; first < count; first += dgi_batch_size(function)) {
+    const int64_t batch = dgi_min(dgi_batch_size(function), count - first);
     const double *points = x + first * function->dim;
     double *results = values + first * function->components;
     const dgobst_status status = function->kind->evaluate(function, t, batch, points, results);

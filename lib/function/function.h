@@ -9,8 +9,12 @@
 /* The most points in one call of a kind's evaluate, so that buffers fit on the stack. */
 enum { DGI_BATCH = 512 };
 
+/* The same for a function that `takes_long_batches`. A callback in an interpreted language pays
+ * tens of microseconds a call. */
+enum { DGI_LONG_BATCH = 4096 };
+
 typedef struct {
-  /* 1 to DGI_BATCH points. The caller checks that the values are finite. */
+  /* 1 to dgi_batch_size points. The caller checks that the values are finite. */
   dgobst_status (*evaluate)(const dgobst_function *function, double t, int64_t count,
                             const double *x, double *values);
   /* Optional: a faster dgi_sample_nodes, for which it is itself responsible in full. */
@@ -26,7 +30,12 @@ struct dgobst_function {
   int dim, components;
   unsigned flags;
   void *state; /* allocated with the function */
+  bool takes_long_batches;
 };
+
+static inline int64_t dgi_batch_size(const dgobst_function *function) {
+  return function->takes_long_batches ? DGI_LONG_BATCH : DGI_BATCH;
+}
 
 /* Checks dim, components, flags and `function`, and creates it with a zeroed state. */
 dgobst_status dgi_function_create(const dgi_function_kind *kind, int dim, int components,

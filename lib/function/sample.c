@@ -2,6 +2,7 @@
 #include "base/arithmetic.h"
 #include "base/error.h"
 #include "base/parallel.h"
+#include "base/scratch.h"
 #include "function/function.h"
 
 typedef struct {
@@ -9,7 +10,7 @@ typedef struct {
   const char *name;
   const dgobst_space *space;
   double t, coordinate;
-  int axis;
+  int axis, shares;
   int64_t points;
   double *const *out;
 } sampling;
@@ -21,31 +22,45 @@ int dgi_function_threads(const dgobst_function *function, const dgobst_context *
   return dgi_threads_for(context, dgi_min(points, INT64_MAX / WORK_PER_POINT) * WORK_PER_POINT);
 }
 
-static dgobst_status sample_batch(int64_t batch, int thread, void *argument) {
-  (void)thread;
-  const sampling *job = argument;
+static dgobst_status sample_batch(const sampling *job, int64_t first, int64_t count, double *x) {
   const int components = job->function->components;
-  const int64_t first = batch * DGI_BATCH;
-  const int64_t count = dgi_min(DGI_BATCH, job->points - first);
-  double x[DGI_BATCH * DGOBST_MAX_DIM];
-  double values[DGI_BATCH * DGOBST_MAX_DIM];
+  const bool direct = components == 1 && job->out[0];
+  double *values = direct ? job->out[0] + first : x + count * job->space->dim;
   dgi_node_points(job->space, job->axis, first, count, x);
   if (job->axis != DGI_NO_AXIS)
     for (int64_t i = 0; i < count; i++) x[i * job->space->dim + job->axis] = job->coordinate;
   DGI_TRY(dgi_evaluate(job->function, job->name, job->t, count, x, values));
-  for (int c = 0; c < components; c++)
-    for (int64_t i = 0; job->out[c] && i < count; i++)
-      job->out[c][first + i] = values[i * components + c];
+  for (int c = 0; c < components && !direct; c++) {
+    if (!job->out[c]) continue;
+    double *out = job->out[c] + first;
+    for (int64_t i = 0; i < count; i++) out[i] = values[i * components + c];
+  }
   return DGOBST_OK;
+}
+
+static dgobst_status sample_share(int64_t share, int thread, void *argument) {
+  (void)thread;
+  const sampling *job = argument;
+  const int64_t point_bytes =
+      (job->space->dim + job->function->components) * (int64_t)sizeof(double);
+  const int64_t batch = dgi_min(dgi_batch_size(job->function), DGI_SCRATCH_BYTES / point_bytes);
+  const int64_t end = job->points * (share + 1) / job->shares;
+  double *scratch = dgi_borrow_scratch(job->space->mesh->context);
+  dgobst_status status = scratch ? DGOBST_OK : DGOBST_ERROR_MEMORY;
+  for (int64_t first = job->points * share / job->shares; first < end && status == DGOBST_OK;
+       first += batch)
+    status = sample_batch(job, first, dgi_min(batch, end - first), scratch);
+  dgi_return_scratch(job->space->mesh->context, scratch);
+  return status;
 }
 
 dgobst_status dgi_sample_plane(const dgobst_function *function, const char *name,
                                const dgobst_space *space, double t, int axis, double coordinate,
                                double *const *out) {
   const int64_t points = axis == DGI_NO_AXIS ? space->size : space->size / space->extent[axis];
-  sampling job = {function, name, space, t, coordinate, axis, points, out};
-  return dgi_parallel_for(dgi_function_threads(function, space->mesh->context, points),
-                          dgi_divide_up(points, DGI_BATCH), sample_batch, &job);
+  const int threads = dgi_function_threads(function, space->mesh->context, points);
+  sampling job = {function, name, space, t, coordinate, axis, threads, points, out};
+  return dgi_parallel_for(threads, threads, sample_share, &job);
 }
 
 dgobst_status dgi_sample_nodes(const dgobst_function *function, const char *name,

@@ -98,10 +98,10 @@ static void assert_box(const dgi_sweep *sweep, const dgi_box *box, const dgi_tar
   const dgobst_space *space = sweep->space;
   const int last = space->dim - 1;
   for (int a = 0; a <= last; a++) {
-    const bool swept = a == sweep->axis || (sweep->across && a == sweep->across->axis);
     DGI_ASSERT(box->begin[a] >= 0 && box->begin[a] < box->end[a]);
     DGI_ASSERT(box->end[a] <= space->extent[a]);
-    DGI_ASSERT(!swept || (box->begin[a] % space->n == 0 && box->end[a] % space->n == 0));
+    if (a == sweep->axis || (sweep->across && a == sweep->across->axis))
+      DGI_ASSERT(box->begin[a] % space->n == 0 && box->end[a] % space->n == 0);
     DGI_ASSERT(!target->row_stride || a >= sweep->axis || box->end[a] == box->begin[a] + 1);
   }
   DGI_ASSERT(!target->row_stride ||

@@ -1,5 +1,6 @@
 /* Splitting a mesh into a block for each rank. */
 #include "base/arithmetic.h"
+#include "base/digest.h"
 #include "base/error.h"
 #include "mesh/collective.h"
 #include <string.h>
@@ -89,14 +90,24 @@ static dgobst_status copy_and_split(const dgobst_mesh *whole,
   return DGOBST_OK;
 }
 
-/* Ranks with different meshes would exchange messages of different lengths. */
+/* 52 bits that tell one list of edges from another; 0 on a uniform axis. */
+static double digest_edges(const dgi_axis *axis) {
+  uint64_t digest = 0;
+  for (int64_t i = 0; axis->edges && i <= axis->cells; i++)
+    digest = dgi_digest(digest + 1, axis->edges[i]);
+  return (double)(digest >> 12);
+}
+
+/* Ranks with different meshes would exchange messages of different lengths, or values that belong
+ * to other points. */
 static dgobst_status check_same_everywhere(const dgobst_mesh *channel, const dgobst_mesh *mesh) {
-  enum { FACTS = 5, COUNT = FACTS * DGOBST_MAX_DIM };
+  enum { FACTS = 6, COUNT = FACTS * DGOBST_MAX_DIM };
   double own[2 * COUNT] = {0};
   for (int64_t a = 0; a < mesh->dim; a++) {
     const dgi_axis *axis = &mesh->axes[a];
-    const double facts[FACTS] = {axis->lower, axis->upper, axis->min_width, (double)axis->cells,
-                                 axis->periodic ? -axis->splits : axis->splits};
+    const double facts[FACTS] = {axis->lower,        axis->upper,
+                                 axis->min_width,    (double)axis->cells,
+                                 digest_edges(axis), axis->periodic ? -axis->splits : axis->splits};
     memcpy(own + a * FACTS, facts, sizeof facts);
   }
   for (int i = 0; i < COUNT; i++) own[COUNT + i] = -own[i];

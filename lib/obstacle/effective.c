@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "base/parallel.h"
 #include "obstacle/obstacle.h"
+#include "obstacle/path.h"
 
 unsigned dgi_obstacle_flags(const dgobst_obstacle *obstacle) {
   unsigned flags = DGOBST_STEADY | DGOBST_THREAD_SAFE;
@@ -51,13 +52,15 @@ static dgobst_status sample_own(const dgobst_obstacle *obstacle, int side, int c
 
 static dgobst_status sample_paths(const dgobst_obstacle *obstacle, int count, const double *x,
                                   double *const out[2], int64_t first) {
-  const dgi_walk walk = {&obstacle->rules, obstacle->t, obstacle->dt};
-  dgi_path paths[DGI_PATH_BATCH];
-  DGI_TRY(dgi_follow_paths(&walk, count, x, paths));
-  for (int side = 0; side < 2; side++)
+  dgobst_context *context = obstacle->space->mesh->context;
+  const dgi_walk walk = {&obstacle->rules, obstacle->t, obstacle->dt, dgi_borrow_scratch(context)};
+  if (!walk.room) return DGOBST_ERROR_MEMORY;
+  const dgobst_status status = dgi_follow_paths(&walk, count, x);
+  for (int side = 0; side < 2 && status == DGOBST_OK; side++)
     for (int i = 0; i < count && obstacle->rules.obstacles[side]; i++)
-      out[side][first + i] = paths[i].range[side];
-  return DGOBST_OK;
+      out[side][first + i] = walk.room->paths[i].range[side];
+  dgi_return_scratch(context, walk.room);
+  return status;
 }
 
 dgobst_status dgi_sample_step(const dgobst_obstacle *obstacle, int count, const double *x,

@@ -3,9 +3,10 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "mesh/inside.h"
 #include "obstacle/path.h"
 #include "obstacle/sample.h"
-#include <float.h>
+#include "obstacle/scan.h"
 
 enum { VELOCITY, LOWER, UPPER, INITIAL, FIRST_INFLOW, PARTS = FIRST_INFLOW + 2 * DGOBST_MAX_DIM };
 
@@ -18,10 +19,8 @@ typedef struct {
 static dgobst_status check_inside(const dgobst_mesh *mesh, int64_t count, const double *x) {
   for (int a = 0; a < mesh->dim; a++) {
     const dgi_axis *axis = &mesh->axes[a];
-    const double rounding = 4 * DBL_EPSILON * dgi_fmax(fabs(axis->lower), fabs(axis->upper));
-    for (int64_t i = 0; i < count && !axis->periodic; i++) {
-      const double coordinate = x[i * mesh->dim + a];
-      if (coordinate >= axis->lower - rounding && coordinate <= axis->upper + rounding) continue;
+    for (int64_t i = 0; i < count; i++) {
+      if (dgi_axis_holds(axis, x[i * mesh->dim + a])) continue;
       const dgi_point_text point = dgi_format_point(mesh->dim, x + i * mesh->dim);
       return DGI_FAIL(DGOBST_ERROR_OUTSIDE, "x = %s is outside the box; axis %d runs from %g to %g",
                       point.text, a, axis->lower, axis->upper);
@@ -34,8 +33,8 @@ static dgobst_status check_inside(const dgobst_mesh *mesh, int64_t count, const 
 static dgobst_status evaluate_origins(const formula *state, const dgi_walk *walk, int count,
                                       const dgi_path *paths, double *values) {
   const int dim = state->mesh->dim;
-  double times[DGI_PATH_BATCH];
-  double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
+  double *times = walk->room->times;
+  double *x = walk->room->x;
   for (int first = 0, end = 0; first < count; first = end) {
     const int exit = paths[first].exit;
     for (; end < count && paths[end].exit == exit; end++) {
@@ -50,22 +49,28 @@ static dgobst_status evaluate_origins(const formula *state, const dgi_walk *walk
   return DGOBST_OK;
 }
 
+static dgobst_status evaluate_batch(const formula *state, const dgi_walk *walk, int count,
+                                    const double *x, double *u) {
+  const dgi_path *paths = walk->room->paths;
+  DGI_TRY(dgi_follow_paths(walk, count, x));
+  DGI_TRY(evaluate_origins(state, walk, count, paths, u));
+  for (int i = 0; i < count; i++)
+    u[i] = dgi_fmin(dgi_fmax(u[i], paths[i].range[0]), paths[i].range[1]);
+  return DGOBST_OK;
+}
+
 static dgobst_status evaluate(const dgobst_function *function, double t, int64_t count,
                               const double *x, double *values) {
   const formula *state = function->state;
-  const dgi_walk walk = {&state->rules, 0, t};
   DGI_TRY(dgi_check_not_negative("t", t));
   DGI_TRY(check_inside(state->mesh, count, x));
-  for (int64_t first = 0; first < count; first += DGI_PATH_BATCH) {
-    const int batch = (int)dgi_min(DGI_PATH_BATCH, count - first);
-    dgi_path paths[DGI_PATH_BATCH];
-    double *u = values + first;
-    DGI_TRY(dgi_follow_paths(&walk, batch, x + first * function->dim, paths));
-    DGI_TRY(evaluate_origins(state, &walk, batch, paths, u));
-    for (int i = 0; i < batch; i++)
-      u[i] = dgi_fmin(dgi_fmax(u[i], paths[i].range[0]), paths[i].range[1]);
-  }
-  return DGOBST_OK;
+  const dgi_walk walk = {&state->rules, 0, t, dgi_borrow_scratch(state->mesh->context)};
+  dgobst_status status = walk.room ? DGOBST_OK : DGOBST_ERROR_MEMORY;
+  for (int64_t first = 0; first < count && status == DGOBST_OK; first += DGI_PATH_BATCH)
+    status = evaluate_batch(state, &walk, (int)dgi_min(DGI_PATH_BATCH, count - first),
+                            x + first * function->dim, values + first);
+  dgi_return_scratch(state->mesh->context, walk.room);
+  return status;
 }
 
 static void destroy(void *opaque) {

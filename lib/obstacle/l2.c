@@ -40,9 +40,17 @@ struct dgi_l2_form {
 };
 
 typedef struct {
+  double x[DGI_PATH_COORDINATES];
+  /* Of one cell along each axis. Two axes have the most in all, given the limit on its points. */
+  double coordinates[2 * DGOBST_MAX_SUBCELLS * DGI_MAX_NODES];
+} sample_points;
+
+typedef struct {
   double *u, *result, *work[2];
   double *fresh[2]; /* the samples of a task's cells */
   double *kept[2];
+  sample_points *points;
+  dgi_fit *fit; /* in one dimension */
   double *tags; /* 1 + the cell in each slot, or 0 */
 } workspace;
 
@@ -149,6 +157,8 @@ static workspace thread_workspace(const dgi_l2_form *form, int thread) {
     room.kept[side] = next + form->task_cells * form->points;
     next = room.kept[side] + form->slots * form->points;
   }
+  room.points = (void *)next;
+  room.fit = (void *)(room.points + 1);
   return room;
 }
 
@@ -169,6 +179,8 @@ static dgobst_status reserve_threads(dgi_l2_form *form) {
   form->slots = is_steady(form) ? dgi_min(affordable, form->cells) : 0;
   form->thread_doubles =
       form->slots + 2 * form->nodes + (2 + sides * (form->task_cells + form->slots)) * form->points;
+  form->thread_doubles += (int64_t)(sizeof(sample_points) / sizeof(double));
+  if (form->space->dim == 1) form->thread_doubles += (int64_t)(sizeof(dgi_fit) / sizeof(double));
   form->scratch =
       dgi_allocate(form->space->mesh->context, threads * form->thread_doubles, sizeof(double));
   if (!form->scratch) return DGOBST_ERROR_MEMORY;
@@ -194,12 +206,11 @@ static void next_cell(const dgobst_space *space, cell_cursor *cell) {
 }
 
 /* Samples g~ on `count` consecutive cells. */
-static dgobst_status sample_cells(const dgi_l2_form *form, cell_cursor cell, int64_t count,
-                                  double *const out[2]) {
+static dgobst_status sample_cells(const dgi_l2_form *form, const workspace *room, cell_cursor cell,
+                                  int64_t count, double *const out[2]) {
   const int dim = form->space->dim;
-  double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
-  /* Two axes have the most in all, given the limit on a cell's points. */
-  double coordinates[2 * DGOBST_MAX_SUBCELLS * DGI_MAX_NODES] = {0};
+  double *x = room->points->x;
+  double *coordinates = room->points->coordinates;
   int filled = 0;
   int64_t written = 0;
   for (int64_t c = 0; c < count; c++, next_cell(form->space, &cell)) {
@@ -260,15 +271,14 @@ static dgobst_status store(const dgi_l2_form *form, const cell_cursor *cell, con
 static dgobst_status project_obstacle(const dgi_l2_form *form, const workspace *room,
                                       const cell_cursor *cell, double *const samples[2]) {
   const bool line = form->space->dim == 1;
-  dgi_fit fit;
   if (line)
-    DGI_TRY(
-        dgi_fit_cell(&form->tables, form->obstacle, cell->number, form->subcells, samples, &fit));
+    DGI_TRY(dgi_fit_cell(&form->tables, form->obstacle, cell->number, form->subcells, samples,
+                         room->fit));
   for (int side = 0; side < 2; side++) {
     if (!samples[side]) continue;
     double distance = 0;
     if (line) {
-      distance = dgi_fit_project(&fit, side, room->result);
+      distance = dgi_fit_project(room->fit, side, room->result);
     } else {
       project(form, room, samples[side]);
       const double *projected = at_points(form, room, room->result);
@@ -292,11 +302,10 @@ static dgobst_status step_cut_cell(const dgi_l2_form *form, const workspace *roo
   for (int64_t i = 0; i < form->nodes; i++)
     room->u[i] = room->result[i] = form->in[cell->offset + form->offsets[i]];
   if (form->space->dim == 1) {
-    dgi_fit fit;
-    DGI_TRY(
-        dgi_fit_cell(&form->tables, form->obstacle, cell->number, form->subcells, samples, &fit));
+    DGI_TRY(dgi_fit_cell(&form->tables, form->obstacle, cell->number, form->subcells, samples,
+                         room->fit));
     for (int side = 0; side < 2; side++)
-      if (samples[side]) dgi_fit_push(&fit, side, room->u, room->result);
+      if (samples[side]) dgi_fit_push(room->fit, side, room->u, room->result);
     return store(form, cell, room->result, form->out);
   }
   /* Projecting the change, and not the maximum, leaves a free cell exactly as it is. */
@@ -354,7 +363,7 @@ static dgobst_status step_steady_cell(const dgi_l2_form *form, const workspace *
     return DGOBST_OK;
   }
   if (form->slots == 0) {
-    DGI_TRY(sample_cells(form, *cell, 1, room->fresh));
+    DGI_TRY(sample_cells(form, room, *cell, 1, room->fresh));
     return step_cut_cell(form, room, cell, room->fresh);
   }
   const int64_t slot = cell->number % form->slots;
@@ -362,7 +371,7 @@ static dgobst_status step_steady_cell(const dgi_l2_form *form, const workspace *
   point_at(room->kept, slot * form->points, samples);
   if (room->tags[slot] != (double)cell->number + 1) {
     room->tags[slot] = 0;
-    DGI_TRY(sample_cells(form, *cell, 1, samples));
+    DGI_TRY(sample_cells(form, room, *cell, 1, samples));
     room->tags[slot] = (double)cell->number + 1;
   }
   return step_cut_cell(form, room, cell, samples);
@@ -379,7 +388,7 @@ static dgobst_status run_task(int64_t task, int thread, void *argument) {
       DGI_TRY(step_steady_cell(form, &room, &cell));
     return DGOBST_OK;
   }
-  DGI_TRY(sample_cells(form, cell, count, room.fresh));
+  DGI_TRY(sample_cells(form, &room, cell, count, room.fresh));
   for (int64_t c = 0; c < count; c++, next_cell(form->space, &cell)) {
     double *samples[2];
     point_at(room.fresh, c * form->points, samples);

@@ -8,6 +8,7 @@ core_sources += files(
   'path.c',
   'sample.c',
   'scan.c',
+  'segment.c',
   'step.c',
   'trace.c',
 )

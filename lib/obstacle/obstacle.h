@@ -2,8 +2,8 @@
 #ifndef DGI_OBSTACLE_H
 #define DGI_OBSTACLE_H
 
-#include "obstacle/path.h"
 #include "obstacle/sample.h"
+#include "obstacle/segment.h"
 
 /* A caller's own g~. */
 typedef struct {
@@ -33,6 +33,7 @@ struct dgobst_obstacle {
   double *spare;
   bool sampled; /* for the step from t by dt */
   double t, dt;
+  uint64_t moment;   /* of those samples */
   double *bounds[2]; /* g~ at the nodes; in the L2 form its projection, if it is steady */
 };
 

@@ -3,50 +3,18 @@
 
 #include "base/error.h"
 #include "obstacle/sample.h"
+#include "obstacle/scan.h"
+#include "obstacle/trace.h"
 #include <float.h>
 #include <string.h>
-
-double dgi_sampling_width(const dgi_axis *axis) {
-  return dgi_fmax(axis->min_width, (axis->upper - axis->lower) / (double)axis->cells / 64);
-}
-
-dgobst_status dgi_refuse_long_path(const dgi_walk *walk, const dgi_path *path) {
-  const dgobst_mesh *mesh = walk->rules->mesh;
-  double x[DGOBST_MAX_DIM];
-  dgi_into_box(mesh, path->shape[0], x);
-  const dgi_point_text point = dgi_format_point(mesh->dim, x);
-  return DGI_FAIL(DGOBST_ERROR_LIMIT,
-                  "the characteristic through x = %s needs more than %d samples over a time of %g; "
-                  "take a shorter time or a coarser resolution",
-                  point.text, DGOBST_MAX_PATH_SAMPLES, walk->dt);
-}
-
-static void shorten_segment(int dim, dgi_path *path, double parameter) {
-  double power = 1;
-  for (int term = 1; term < DGI_SEGMENT_TERMS; term++) {
-    power *= parameter;
-    for (int a = 0; a < dim; a++) path->shape[term][a] *= power;
-  }
-  path->span *= parameter;
-  path->travel *= parameter;
-}
-
-void dgi_end_at_side(const dgobst_mesh *mesh, dgi_path *path, double parameter, int exit) {
-  shorten_segment(mesh->dim, path, parameter);
-  for (int a = 0; a < mesh->dim; a++) path->x[a] = dgi_segment_coordinate(path, a, 1);
-  const dgi_axis *axis = &mesh->axes[exit / 2];
-  path->x[exit / 2] = exit % 2 == DGOBST_LOWER ? axis->lower : axis->upper;
-  path->done = path->from + path->span;
-  path->exit = exit;
-}
 
 /* Narrows each range by the obstacles where its path now is. */
 static dgobst_status visit(const dgi_walk *walk, int count, dgi_path *paths) {
   if (count <= 0) return DGOBST_OK;
   const dgobst_mesh *mesh = walk->rules->mesh;
-  double times[DGI_PATH_BATCH];
-  double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
-  double bounds[DGI_PATH_BATCH][2];
+  double *times = walk->room->times;
+  double *x = walk->room->x;
+  double(*bounds)[2] = walk->room->bounds[0];
   for (int64_t i = 0; i < count; i++) {
     times[i] = dgi_walk_time(walk, paths[i].done);
     dgi_into_box(mesh, paths[i].x, x + i * mesh->dim);
@@ -127,7 +95,7 @@ static dgobst_status walk_straight(const dgi_walk *walk, const double *velocity,
   const double lap = steady ? lap_time(rules->mesh, velocity) : INFINITY;
   for (int i = 0; i < count; i++)
     if (paths[i]->span * walk->dt > lap)
-      shorten_segment(dim, paths[i], lap / (paths[i]->span * walk->dt));
+      dgi_shorten_segment(dim, paths[i], lap / (paths[i]->span * walk->dt));
   return dgi_scan_segments(walk, count, paths);
 }
 
@@ -147,7 +115,8 @@ static dgobst_status walk_curved(const dgi_walk *walk, bool scanned, int count, 
   return DGOBST_OK;
 }
 
-dgobst_status dgi_follow_paths(const dgi_walk *walk, int count, const double *x, dgi_path *paths) {
+dgobst_status dgi_follow_paths(const dgi_walk *walk, int count, const double *x) {
+  dgi_path *paths = walk->room->paths;
   const dgi_path_rules *rules = walk->rules;
   const int dim = rules->mesh->dim;
   dgi_path *active[DGI_PATH_BATCH];

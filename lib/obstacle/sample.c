@@ -27,7 +27,7 @@ dgobst_status dgi_refuse_crossing(double lower, double upper, double t, int dim,
 
 dgobst_status dgi_evaluate_obstacles(const dgobst_function *const obstacles[2], int count,
                                      const double *times, const double *x, double (*bounds)[2]) {
-  double values[DGI_BATCH];
+  double values[DGI_PATH_BATCH];
   for (int side = 0; side < 2; side++) {
     const dgobst_function *g = obstacles[side];
     const double absent = side == DGOBST_LOWER ? -INFINITY : INFINITY;

@@ -4,6 +4,8 @@
 
 #include "function/function.h"
 
+enum { DGI_PATH_BATCH = 128 };
+
 /* "the lower obstacle" or "the upper obstacle". */
 const char *dgi_obstacle_name(int side);
 
@@ -14,7 +16,7 @@ static inline double dgi_side_sign(int side) { return side == DGOBST_LOWER ? 1 :
 dgobst_status dgi_evaluate_at_times(const dgobst_function *function, const char *name, int count,
                                     const double *times, const double *x, double *values);
 
-/* Writes both obstacles at up to DGI_BATCH points, as infinite where one is NULL. */
+/* Writes both obstacles at up to DGI_PATH_BATCH points, as infinite where one is NULL. */
 dgobst_status dgi_evaluate_obstacles(const dgobst_function *const obstacles[2], int count,
                                      const double *times, const double *x, double (*bounds)[2]);
 

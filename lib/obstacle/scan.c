@@ -1,7 +1,8 @@
 /* Sampling the obstacles along segments of paths, and locating their peaks between the samples. */
+#include "obstacle/scan.h"
+
 #include "base/error.h"
 #include "base/memory.h"
-#include "obstacle/path.h"
 #include "obstacle/sample.h"
 #include <float.h>
 #include <stdlib.h>
@@ -141,8 +142,8 @@ static dgobst_status enqueue(const dgi_walk *walk, dgi_path *path, segment_queue
 static dgobst_status take_samples(const dgi_walk *walk, const segment_queue *queue, int64_t sample,
                                   double (*bounds)[2]) {
   const int dim = walk->rules->mesh->dim;
-  double times[DGI_PATH_BATCH];
-  double x[DGI_PATH_BATCH * DGOBST_MAX_DIM];
+  double *times = walk->room->times;
+  double *x = walk->room->x;
   double parameter = 0;
   for (int64_t i = 0; i < queue->count; i++) {
     if (i == 0 || queue->intervals[i] != queue->intervals[i - 1])
@@ -155,7 +156,7 @@ static dgobst_status take_samples(const dgi_walk *walk, const segment_queue *que
 dgobst_status dgi_scan_segments(const dgi_walk *walk, int count, dgi_path *const *paths) {
   const dgobst_function *const *obstacles = walk->rules->obstacles;
   segment_queue queue = {0};
-  double rows[3][DGI_PATH_BATCH][2]; /* sample s is in row s % 3 */
+  double(*rows)[DGI_PATH_BATCH][2] = walk->room->bounds; /* sample s is in row s % 3 */
   for (int i = 0; i < count; i++) DGI_TRY(enqueue(walk, paths[i], &queue));
   for (int i = 0; i < queue.count; i++) memcpy(rows[0][i], queue.paths[i]->bounds, sizeof **rows);
   for (int64_t sample = 1; queue.count > 0; sample++) {
@@ -205,11 +206,11 @@ static dgobst_status scan_axis(const dgi_path_rules *rules, int64_t intervals,
   const dgi_walk walk = {.rules = rules};
   const dgi_path line = {.shape = {{axis->lower}, {axis->upper - axis->lower}}};
   /* Batches overlap, so that each window lies within one. */
-  for (int64_t first = 0; first <= intervals; first += DGI_BATCH - 2) {
-    const int count = (int)dgi_min(DGI_BATCH, intervals + 3 - first);
-    double times[DGI_BATCH];
-    double x[DGI_BATCH];
-    double bounds[DGI_BATCH][2];
+  for (int64_t first = 0; first <= intervals; first += DGI_PATH_BATCH - 2) {
+    const int count = (int)dgi_min(DGI_PATH_BATCH, intervals + 3 - first);
+    double times[DGI_PATH_BATCH];
+    double x[DGI_PATH_BATCH];
+    double bounds[DGI_PATH_BATCH][2];
     for (int i = 0; i < count; i++)
       times[i] = place_sample(&walk, &line, sample_parameter(first + i, intervals), &x[i]);
     DGI_TRY(dgi_evaluate_obstacles(rules->obstacles, count, times, x, bounds));

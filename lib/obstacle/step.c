@@ -1,6 +1,7 @@
 /* Preparing and taking the obstacle step, and all of its nodal form. */
 #include "obstacle/step.h"
 
+#include "base/context.h"
 #include "base/error.h"
 #include "base/memory.h"
 #include "base/parallel.h"
@@ -8,6 +9,7 @@
 #include "mesh/collective.h"
 #include "obstacle/l2.h"
 #include "obstacle/obstacle.h"
+#include "obstacle/scan.h"
 
 bool dgi_obstacle_is_nodal(const dgobst_obstacle *obstacle) {
   return obstacle->form == DGOBST_FORM_NODAL;
@@ -96,16 +98,17 @@ static dgobst_status sample(dgobst_obstacle *obstacle) {
                           sample_batch, obstacle);
 }
 
-static bool samples_hold(const dgobst_obstacle *obstacle, double t, double dt) {
+static bool samples_hold(const dgobst_obstacle *obstacle, uint64_t moment, double t, double dt) {
   if (!obstacle->sampled) return false;
   if (dgi_obstacle_is_steady(obstacle)) return dt == obstacle->dt || is_pointwise(obstacle);
-  return t == obstacle->t && dt == obstacle->dt;
+  return moment == obstacle->moment && t == obstacle->t && dt == obstacle->dt;
 }
 
-dgobst_status dgi_obstacle_prepare(dgobst_obstacle *obstacle, double t, double dt,
+dgobst_status dgi_obstacle_prepare(dgobst_obstacle *obstacle, uint64_t moment, double t, double dt,
                                    const double *bounds[2]) {
-  if (!samples_hold(obstacle, t, dt)) {
+  if (!samples_hold(obstacle, moment, t, dt)) {
     obstacle->sampled = false;
+    obstacle->moment = moment;
     obstacle->t = t;
     obstacle->dt = dt;
     DGI_TRY(dgi_agree(obstacle->space->mesh, sample(obstacle)));
@@ -164,10 +167,10 @@ static dgobst_status run(dgobst_obstacle *obstacle, const double *in, double *ou
   return dgi_l2_run(obstacle->l2, in, out);
 }
 
-dgobst_status dgi_obstacle_run(dgobst_obstacle *obstacle, double t, double dt, const double *in,
-                               double *out) {
+dgobst_status dgi_obstacle_run(dgobst_obstacle *obstacle, uint64_t moment, double t, double dt,
+                               const double *in, double *out) {
   const double *bounds[2];
-  DGI_TRY(dgi_obstacle_prepare(obstacle, t, dt, bounds));
+  DGI_TRY(dgi_obstacle_prepare(obstacle, moment, t, dt, bounds));
   return dgi_agree(obstacle->space->mesh, run(obstacle, in, out));
 }
 
@@ -182,7 +185,7 @@ dgobst_status dgobst_obstacle_apply(dgobst_obstacle *obstacle, double t, double 
   const dgobst_mesh *mesh = obstacle->space->mesh;
   const double *bounds[2];
   DGI_TRY(dgi_agree(mesh, dgi_check_step(obstacle->space, t, dt, in, out)));
-  DGI_TRY(dgi_obstacle_prepare(obstacle, t, dt, bounds));
+  DGI_TRY(dgi_obstacle_prepare(obstacle, dgi_new_moment(mesh->context), t, dt, bounds));
   if (obstacle->l2) {
     DGI_TRY(dgi_agree(mesh, run_aside(obstacle, in->values)));
     dgi_field_commit(out, &obstacle->spare);

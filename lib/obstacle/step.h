@@ -11,15 +11,16 @@ bool dgi_obstacle_is_nodal(const dgobst_obstacle *obstacle);
 /* True if g~ depends on dt at most, and not on t. */
 bool dgi_obstacle_is_steady(const dgobst_obstacle *obstacle);
 
-/* Samples g~ for the step, unless the last samples still hold. For a nodal obstacle it points
+/* Samples g~ for the step, unless the last samples still hold: those of an obstacle that is not
+ * steady do so only within one dgi_new_moment. For a nodal obstacle it points
  * bounds[side] at finite values at the nodes, or at NULL for a side without an obstacle; they stay
- * valid until a call with another t or dt. For the L2 form both are NULL. */
-dgobst_status dgi_obstacle_prepare(dgobst_obstacle *obstacle, double t, double dt,
+ * valid until a call for another step. For the L2 form both are NULL. */
+dgobst_status dgi_obstacle_prepare(dgobst_obstacle *obstacle, uint64_t moment, double t, double dt,
                                    const double *bounds[2]);
 
 /* The whole step in either form, with its own preparation. `out` is not `in`, and holds anything
  * after a failure. Input that is not finite is refused. */
-dgobst_status dgi_obstacle_run(dgobst_obstacle *obstacle, double t, double dt, const double *in,
-                               double *out);
+dgobst_status dgi_obstacle_run(dgobst_obstacle *obstacle, uint64_t moment, double t, double dt,
+                               const double *in, double *out);
 
 #endif

@@ -2,11 +2,12 @@
  *
  * Each path picks its own steps. They are powers of two and start at their own multiples, so that
  * neighbouring paths mostly ask for the velocity at the same times and can share a call. */
+#include "obstacle/trace.h"
+
 #include "base/error.h"
-#include "obstacle/path.h"
 #include "obstacle/sample.h"
 
-enum { STAGES = 7, COORDINATES = DGI_PATH_BATCH * DGOBST_MAX_DIM };
+enum { STAGES = DGI_PATH_STAGES };
 
 /* In spacings. It keeps a step from jumping over a narrow feature of the velocity. */
 static const double longest_travel = 16;
@@ -29,16 +30,7 @@ static const double quartic_weights[STAGES] = {
     701980252875. / 199316789632, -1453857185. / 822651844,
     69997945. / 29380423};
 
-/* One step of a batch of paths. Arrays over coordinates hold path i and axis a at i * dim + a. */
-typedef struct {
-  int count;
-  dgi_path *const *paths;
-  int64_t size;
-  double start[COORDINATES], steps[COORDINATES];
-  double slopes[STAGES][COORDINATES]; /* dx / d(done) */
-} batch;
-
-static void load(int dim, int count, dgi_path *const *paths, batch *step) {
+static void load(int dim, int count, dgi_path *const *paths, dgi_path_stages *step) {
   step->count = count;
   step->paths = paths;
   step->size = (int64_t)count * dim;
@@ -51,7 +43,8 @@ static void load(int dim, int count, dgi_path *const *paths, batch *step) {
 }
 
 /* The moves that these weights make of the first stages' slopes. */
-static void combine(const batch *step, const double *weights, int stages, double *restrict moves) {
+static void combine(const dgi_path_stages *step, const double *weights, int stages,
+                    double *restrict moves) {
   for (int64_t k = 0; k < step->size; k++) moves[k] = 0;
   for (int s = 0; s < stages; s++)
     for (int64_t k = 0; k < step->size; k++) moves[k] += weights[s] * step->slopes[s][k];
@@ -66,13 +59,13 @@ static bool is_held(const dgi_path_rules *rules, int a, double x, double slope) 
   return side == (slope > 0) && !(rules->exits[side] & DGOBST_AXIS(a));
 }
 
-static dgobst_status take_stage(const dgi_walk *walk, int stage, batch *step) {
+static dgobst_status take_stage(const dgi_walk *walk, int stage, dgi_path_stages *step) {
   if (step->count <= 0) return DGOBST_OK;
   const dgi_path_rules *rules = walk->rules;
   const int dim = rules->mesh->dim;
   const int64_t size = step->size;
-  double times[DGI_PATH_BATCH];
-  double x[COORDINATES];
+  double *times = walk->room->times;
+  double *x = walk->room->x;
   double *slopes = step->slopes[stage];
   for (int i = 0; i < step->count; i++)
     times[i] =
@@ -95,7 +88,8 @@ static dgobst_status take_stage(const dgi_walk *walk, int stage, batch *step) {
 }
 
 /* The spacings that a step travels at the greatest speed of its first stages. `k` is its axis 0. */
-static double step_travel(const dgi_path_rules *rules, const batch *step, int stages, int64_t k) {
+static double step_travel(const dgi_path_rules *rules, const dgi_path_stages *step, int stages,
+                          int64_t k) {
   double rate = 0;
   for (int a = 0; a < rules->mesh->dim; a++) {
     double speed = 0;
@@ -107,17 +101,17 @@ static double step_travel(const dgi_path_rules *rules, const batch *step, int st
 
 dgobst_status dgi_trace_start(const dgi_walk *walk, int count, dgi_path *const *paths) {
   const int dim = walk->rules->mesh->dim;
-  batch step;
+  dgi_path_stages *step = &walk->room->stages;
   for (int i = 0; i < count; i++) {
     paths[i]->step = 1;
     for (int a = 0; a < dim; a++) paths[i]->slope[a] = 0;
   }
-  load(dim, count, paths, &step);
-  DGI_TRY(take_stage(walk, 0, &step));
+  load(dim, count, paths, step);
+  DGI_TRY(take_stage(walk, 0, step));
   for (int64_t i = 0; i < count; i++) {
-    const double whole = step_travel(walk->rules, &step, 1, i * dim);
+    const double whole = step_travel(walk->rules, step, 1, i * dim);
     while (whole * paths[i]->step > longest_travel) paths[i]->step /= 2;
-    for (int a = 0; a < dim; a++) paths[i]->slope[a] = step.slopes[0][i * dim + a];
+    for (int a = 0; a < dim; a++) paths[i]->slope[a] = step->slopes[0][i * dim + a];
   }
   return DGOBST_OK;
 }
@@ -148,23 +142,21 @@ static void end_if_leaving(const dgi_path_rules *rules, dgi_path *path) {
     double inside = (look - 1.) / LOOKS;
     for (int halving = 0; halving < HALVINGS; halving++) {
       const double middle = (inside + outside) / 2;
-      *(side_passed(rules, path, middle) == DGI_NO_EXIT ? &inside : &outside) = middle;
+      if (side_passed(rules, path, middle) == DGI_NO_EXIT)
+        inside = middle;
+      else
+        outside = middle;
     }
     dgi_end_at_side(rules->mesh, path, inside, side_passed(rules, path, outside));
     return;
   }
 }
 
-/* What the stages add up to, for each coordinate. */
-typedef struct {
-  double change[COORDINATES], error[COORDINATES], quartic[COORDINATES];
-} outcome;
-
-static void accept_step(const dgi_path_rules *rules, const batch *step, const outcome *sums,
-                        int64_t k, dgi_path *path) {
+static void accept_step(const dgi_path_rules *rules, const dgi_path_stages *step, int64_t k,
+                        dgi_path *path) {
   for (int a = 0; a < rules->mesh->dim; a++, k++) {
-    const double change = sums->change[k];
-    const double quartic = sums->quartic[k];
+    const double change = step->change[k];
+    const double quartic = step->quartic[k];
     const double first = path->step * step->slopes[0][k];
     const double last = path->step * step->slopes[STAGES - 1][k];
     /* The cubic of the ends' values and slopes, plus a multiple of p^2 (1 - p)^2. */
@@ -186,12 +178,12 @@ static void accept_step(const dgi_path_rules *rules, const batch *step, const ou
 
 /* Takes the step if it is good enough, and picks the next. Halving a step divides the error by 32.
  */
-static bool judge_step(const dgi_path_rules *rules, const batch *step, const outcome *sums, int i) {
+static bool judge_step(const dgi_path_rules *rules, const dgi_path_stages *step, int i) {
   dgi_path *path = step->paths[i];
   const int64_t k = (int64_t)i * rules->mesh->dim;
   double error = 0;
   for (int a = 0; a < rules->mesh->dim; a++)
-    error = dgi_fmax(error, fabs(sums->error[k + a]) / rules->tolerance[a]);
+    error = dgi_fmax(error, fabs(step->error[k + a]) / rules->tolerance[a]);
   const double travel = step_travel(rules, step, STAGES, k);
   /* Without this a path could not get along a jump of the velocity. */
   const bool short_enough = path->step <= rules->shortest && travel <= 1;
@@ -200,7 +192,7 @@ static bool judge_step(const dgi_path_rules *rules, const batch *step, const out
     return false;
   }
   path->travel = travel;
-  accept_step(rules, step, sums, k, path);
+  accept_step(rules, step, k, path);
   if (error < 1. / 48 && 2 * travel < longest_travel && fmod(path->done, 2 * path->step) == 0)
     path->step *= 2;
   return true;
@@ -212,15 +204,14 @@ dgobst_status dgi_trace_step(const dgi_walk *walk, int count, dgi_path *const *p
     paths[i]->work += STAGES;
     if (paths[i]->work > DGOBST_MAX_PATH_SAMPLES) return dgi_refuse_long_path(walk, paths[i]);
   }
-  batch step;
-  outcome sums;
-  load(walk->rules->mesh->dim, count, paths, &step);
-  for (int stage = 1; stage < STAGES; stage++) DGI_TRY(take_stage(walk, stage, &step));
-  combine(&step, stage_weights[STAGES - 1], STAGES - 1, sums.change);
-  combine(&step, error_weights, STAGES, sums.error);
-  combine(&step, quartic_weights, STAGES, sums.quartic);
+  dgi_path_stages *step = &walk->room->stages;
+  load(walk->rules->mesh->dim, count, paths, step);
+  for (int stage = 1; stage < STAGES; stage++) DGI_TRY(take_stage(walk, stage, step));
+  combine(step, stage_weights[STAGES - 1], STAGES - 1, step->change);
+  combine(step, error_weights, STAGES, step->error);
+  combine(step, quartic_weights, STAGES, step->quartic);
   *moved_count = 0;
   for (int i = 0; i < count; i++)
-    if (judge_step(walk->rules, &step, &sums, i)) moved[(*moved_count)++] = paths[i];
+    if (judge_step(walk->rules, step, i)) moved[(*moved_count)++] = paths[i];
   return DGOBST_OK;
 }

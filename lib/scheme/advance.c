@@ -4,7 +4,7 @@
 #include "field/field.h"
 #include "mesh/collective.h"
 #include "scheme/scheme.h"
-#include "transport/transport.h"
+#include "transport/apply.h"
 #include <float.h>
 
 static dgobst_status check_idle(const dgobst_scheme *scheme) {

@@ -1,29 +1,40 @@
 /* Running one step of a scheme. Whatever acts node by node after a transport (obstacles, minima,
  * maxima, sums) is handed down to it as post-ops, and so rides on its last sweep. */
+#include "base/context.h"
 #include "base/error.h"
 #include "field/field.h"
 #include "mesh/collective.h"
 #include "obstacle/step.h"
 #include "scheme/scheme.h"
 #include "sweep/pass.h"
-#include "transport/transport.h"
+#include "transport/apply.h"
+#include "transport/march.h"
 #include <string.h>
 
 typedef struct {
   dgi_workspace *workspace;
+  dgi_post_ops *pending;
   double t, dt;
+  uint64_t moment; /* renewed after each custom step, which may change an obstacle */
 } step_call;
 
 /* out = post_ops(scheme(in)). `out` is neither `in` nor an operand of `post_ops`. */
-static dgobst_status run(const step_call *call, const dgobst_scheme *scheme, const double *in,
+static dgobst_status run(step_call *call, const dgobst_scheme *scheme, const double *in,
                          const dgi_post_ops *post_ops, double *out);
 
+/* An empty list for a composite scheme's own use. Its parts are less deep, and so use others. */
+static dgi_post_ops *new_list(const step_call *call, const dgobst_scheme *scheme) {
+  dgi_post_ops *list = &call->pending[scheme->depth - 2];
+  list->count = 0;
+  return list;
+}
+
 /* Runs the scheme, then `first`, then `second`: fused as far as they fit. */
-static dgobst_status run_then(const step_call *call, const dgobst_scheme *scheme, const double *in,
-                              dgi_post_ops first, const dgi_post_ops *second, double *out) {
-  const bool fits = first.count + second->count <= DGI_SCHEME_OPS;
-  if (fits) dgi_append_ops(&first, second);
-  DGI_TRY(run(call, scheme, in, &first, out));
+static dgobst_status run_then(step_call *call, const dgobst_scheme *scheme, const double *in,
+                              dgi_post_ops *first, const dgi_post_ops *second, double *out) {
+  const bool fits = first->count + second->count <= DGI_SCHEME_OPS;
+  if (fits) dgi_append_ops(first, second);
+  DGI_TRY(run(call, scheme, in, first, out));
   return fits ? DGOBST_OK : dgi_post_ops_in_place(call->workspace, second, out);
 }
 
@@ -44,15 +55,15 @@ static void add_bounds(dgi_post_ops *post_ops, const double *const bounds[2]) {
 }
 
 /* Adds at most two operations, and none for the L2 form. */
-static dgobst_status add_obstacle(const step_call *call, dgobst_obstacle *obstacle,
+static dgobst_status add_obstacle(step_call *call, dgobst_obstacle *obstacle,
                                   dgi_post_ops *post_ops) {
   const double *bounds[2] = {NULL, NULL};
-  if (obstacle) DGI_TRY(dgi_obstacle_prepare(obstacle, call->t, call->dt, bounds));
+  if (obstacle) DGI_TRY(dgi_obstacle_prepare(obstacle, call->moment, call->t, call->dt, bounds));
   add_bounds(post_ops, bounds);
   return DGOBST_OK;
 }
 
-static dgobst_status run_projected_obstacle(const step_call *call, const dgobst_scheme *scheme,
+static dgobst_status run_projected_obstacle(step_call *call, const dgobst_scheme *scheme,
                                             const double *in, double *out) {
   double *moved = NULL;
   dgobst_status status = scheme->transport ? dgi_take_field(call->workspace, &moved) : DGOBST_OK;
@@ -60,17 +71,27 @@ static dgobst_status run_projected_obstacle(const step_call *call, const dgobst_
     status = dgi_transport_step(scheme->transport, call->workspace, call->t, call->dt, in,
                                 &dgi_no_post_ops, moved);
   if (status == DGOBST_OK && !call->workspace->dry_run)
-    status = dgi_obstacle_run(scheme->obstacle, call->t, call->dt, moved ? moved : in, out);
+    status = dgi_obstacle_run(scheme->obstacle, call->moment, call->t, call->dt, moved ? moved : in,
+                              out);
   dgi_give_field(call->workspace, &moved);
   return status;
 }
 
-static dgobst_status run_step(const step_call *call, const dgobst_scheme *scheme, const double *in,
-                              const dgi_post_ops *post_ops, double *out) {
+/* Not inlined, or its list would lie in the frame of every level. */
+static __attribute__((noinline)) dgobst_status run_step(step_call *call,
+                                                        const dgobst_scheme *scheme,
+                                                        const double *in,
+                                                        const dgi_post_ops *post_ops, double *out) {
   dgi_post_ops ops = {0};
   DGI_TRY(add_obstacle(call, scheme->obstacle, &ops));
   if (scheme->obstacle && !dgi_obstacle_is_nodal(scheme->obstacle)) {
     DGI_TRY(run_projected_obstacle(call, scheme, in, out));
+    return dgi_post_ops_in_place(call->workspace, post_ops, out);
+  }
+  if (scheme->transport && scheme->space->mesh->context->tuning.plain) {
+    DGI_TRY(dgi_transport_step(scheme->transport, call->workspace, call->t, call->dt, in,
+                               &dgi_no_post_ops, out));
+    DGI_TRY(dgi_post_ops_in_place(call->workspace, &ops, out));
     return dgi_post_ops_in_place(call->workspace, post_ops, out);
   }
   const bool fits = ops.count + post_ops->count <= DGI_SCHEME_OPS;
@@ -81,13 +102,14 @@ static dgobst_status run_step(const step_call *call, const dgobst_scheme *scheme
   return fits ? DGOBST_OK : dgi_post_ops_in_place(call->workspace, post_ops, out);
 }
 
-static dgobst_status run_custom(const step_call *call, const dgobst_scheme *scheme,
-                                const double *in, const dgi_post_ops *post_ops, double *out) {
+static dgobst_status run_custom(step_call *call, const dgobst_scheme *scheme, const double *in,
+                                const dgi_post_ops *post_ops, double *out) {
   if (call->workspace->dry_run) return DGOBST_OK;
   memcpy(out, in, (size_t)scheme->space->size * sizeof *out);
   dgobst_field u = {.space = scheme->space, .values = out, .pinned = true};
   const uint64_t messages = dgi_message_count();
   const int code = scheme->step(call->t, call->dt, &u, scheme->step_user);
+  call->moment = dgi_new_moment(scheme->space->mesh->context);
   DGI_TRY(dgi_agree(scheme->space->mesh,
                     code == 0 ? dgi_check_values("the result of a custom step", scheme->space, out)
                               : DGI_CALLBACK_FAILED(messages, "a custom step returned %d at t = %g",
@@ -114,17 +136,16 @@ static int end_of_group(const dgobst_scheme *scheme, int first) {
 }
 
 /* Results alternate between `out` and `spare`, so that the last lands in `out`. */
-static dgobst_status run_sequence(const step_call *call, const dgobst_scheme *scheme,
-                                  const double *in, const dgi_post_ops *post_ops, double *out,
-                                  double **spare) {
+static dgobst_status run_sequence(step_call *call, const dgobst_scheme *scheme, const double *in,
+                                  const dgi_post_ops *post_ops, double *out, double **spare) {
   int groups = 0;
   for (int first = 0; first < scheme->count; first = end_of_group(scheme, first)) groups++;
   if (groups > 1) DGI_TRY(dgi_take_field(call->workspace, spare));
   for (int first = 0; groups > 0; groups--) {
     const int end = end_of_group(scheme, first);
-    dgi_post_ops ops = {0};
+    dgi_post_ops *ops = new_list(call, scheme);
     for (int i = first + 1; i < end; i++)
-      DGI_TRY(add_obstacle(call, scheme->parts[i].scheme->obstacle, &ops));
+      DGI_TRY(add_obstacle(call, scheme->parts[i].scheme->obstacle, ops));
     double *result = groups % 2 == 1 ? out : *spare;
     DGI_TRY(run_then(call, scheme->parts[first].scheme, in, ops,
                      groups == 1 ? post_ops : &dgi_no_post_ops, result));
@@ -142,9 +163,8 @@ static dgi_op combine_with(const dgobst_scheme *scheme, const double *values, do
 }
 
 /* Each part folds the result so far into its own. An identity needs no pass: it is `in`. */
-static dgobst_status run_combination(const step_call *call, const dgobst_scheme *scheme,
-                                     const double *in, const dgi_post_ops *post_ops, double *out,
-                                     double **spare) {
+static dgobst_status run_combination(step_call *call, const dgobst_scheme *scheme, const double *in,
+                                     const dgi_post_ops *post_ops, double *out, double **spare) {
   const bool is_sum = scheme->kind == DGI_SCHEME_SUM;
   int left = 0;
   dgi_op so_far = combine_with(scheme, NULL, 0);
@@ -155,15 +175,16 @@ static dgobst_status run_combination(const step_call *call, const dgobst_scheme 
       left++;
   }
   if (left == 0) {
-    const dgi_post_ops scaled = {1, {{DGI_OP_AFFINE, NULL, is_sum ? so_far.weight : 1, 0}}};
+    dgi_post_ops *scaled = new_list(call, scheme);
+    dgi_add_op(scaled, (dgi_op){DGI_OP_AFFINE, NULL, is_sum ? so_far.weight : 1, 0});
     return run_then(call, scheme->parts[0].scheme, in, scaled, post_ops, out);
   }
   if (left > 1) DGI_TRY(dgi_take_field(call->workspace, spare));
   for (int i = 0; left > 0; i++) {
     if (is_identity(scheme->parts[i].scheme)) continue;
-    dgi_post_ops ops = {0};
-    if (is_sum) dgi_add_op(&ops, (dgi_op){DGI_OP_AFFINE, NULL, scheme->parts[i].weight, 0});
-    if (so_far.values) dgi_add_op(&ops, so_far);
+    dgi_post_ops *ops = new_list(call, scheme);
+    if (is_sum) dgi_add_op(ops, (dgi_op){DGI_OP_AFFINE, NULL, scheme->parts[i].weight, 0});
+    if (so_far.values) dgi_add_op(ops, so_far);
     double *result = left % 2 == 1 ? out : *spare;
     DGI_TRY(run_then(call, scheme->parts[i].scheme, in, ops,
                      --left == 0 ? post_ops : &dgi_no_post_ops, result));
@@ -172,7 +193,7 @@ static dgobst_status run_combination(const step_call *call, const dgobst_scheme 
   return DGOBST_OK;
 }
 
-static dgobst_status run(const step_call *call, const dgobst_scheme *scheme, const double *in,
+static dgobst_status run(step_call *call, const dgobst_scheme *scheme, const double *in,
                          const dgi_post_ops *post_ops, double *out) {
   if (scheme->kind == DGI_SCHEME_STEP) return run_step(call, scheme, in, post_ops, out);
   if (scheme->kind == DGI_SCHEME_CUSTOM) return run_custom(call, scheme, in, post_ops, out);
@@ -186,7 +207,9 @@ static dgobst_status run(const step_call *call, const dgobst_scheme *scheme, con
 
 dgobst_status dgi_scheme_step(dgobst_scheme *scheme, double t, double dt, const double *in,
                               double *out) {
-  return run(&(step_call){&scheme->workspace, t, dt}, scheme, in, &dgi_no_post_ops, out);
+  step_call call = {&scheme->workspace, scheme->pending, t, dt,
+                    dgi_new_moment(scheme->space->mesh->context)};
+  return run(&call, scheme, in, &dgi_no_post_ops, out);
 }
 
 int64_t dgi_scheme_march_length(const dgobst_scheme *scheme, double dt) {
@@ -200,7 +223,8 @@ int64_t dgi_scheme_march_length(const dgobst_scheme *scheme, double dt) {
 dgobst_status dgi_scheme_march(dgobst_scheme *scheme, double t, double dt, int64_t steps,
                                const double *in, double *out) {
   const double *bounds[2] = {NULL, NULL};
-  if (scheme->obstacle) DGI_TRY(dgi_obstacle_prepare(scheme->obstacle, t, dt, bounds));
+  const uint64_t moment = dgi_new_moment(scheme->space->mesh->context);
+  if (scheme->obstacle) DGI_TRY(dgi_obstacle_prepare(scheme->obstacle, moment, t, dt, bounds));
   dgi_post_ops last = {0};
   add_bounds(&last, bounds);
   return dgi_transport_march(scheme->transport, &scheme->workspace, dt, steps, bounds, in, &last,

@@ -4,11 +4,13 @@
 #include "base/error.h"
 #include "mesh/collective.h"
 
-static dgobst_status create_node(dgobst_space *space, dgi_scheme_kind kind, int count,
+static dgobst_status create_node(dgobst_space *space, dgi_scheme_kind kind, int count, int depth,
                                  dgobst_scheme **scheme) {
   DGI_TRY(dgi_agree(space->mesh, DGI_CHECK_POINTER(scheme)));
   dgobst_scheme *created =
-      dgi_allocate_zeroed(NULL, 1, sizeof *created + (size_t)count * sizeof *created->parts);
+      dgi_allocate_zeroed(NULL, 1,
+                          sizeof *created + (size_t)count * sizeof *created->parts +
+                              (size_t)(depth - 1) * sizeof *created->pending);
   const dgobst_status status = dgi_agree(space->mesh, created ? DGOBST_OK : DGOBST_ERROR_MEMORY);
   if (status != DGOBST_OK) {
     dgi_free(created);
@@ -16,7 +18,8 @@ static dgobst_status create_node(dgobst_space *space, dgi_scheme_kind kind, int 
   }
   created->workspace.space = created->space = dgobst_space_retain(space);
   created->kind = kind;
-  created->depth = 1;
+  created->depth = depth;
+  created->pending = (void *)(created->parts + count);
   created->size = 1;
   created->count = count;
   *scheme = created;
@@ -32,7 +35,7 @@ dgobst_status dgobst_scheme_create(dgobst_transport *transport, dgobst_obstacle 
   DGI_TRY(dgi_agree(space->mesh, obstacle ? dgi_check_same_space(
                                                 "obstacle", dgobst_obstacle_space(obstacle), space)
                                           : DGOBST_OK));
-  DGI_TRY(create_node(space, DGI_SCHEME_STEP, 0, scheme));
+  DGI_TRY(create_node(space, DGI_SCHEME_STEP, 0, 1, scheme));
   (*scheme)->transport = dgobst_transport_retain(transport);
   (*scheme)->obstacle = dgobst_obstacle_retain(obstacle);
   return DGOBST_OK;
@@ -40,14 +43,14 @@ dgobst_status dgobst_scheme_create(dgobst_transport *transport, dgobst_obstacle 
 
 dgobst_status dgobst_scheme_create_identity(dgobst_space *space, dgobst_scheme **scheme) {
   DGI_REQUIRE(space);
-  return create_node(space, DGI_SCHEME_STEP, 0, scheme);
+  return create_node(space, DGI_SCHEME_STEP, 0, 1, scheme);
 }
 
 dgobst_status dgobst_scheme_create_custom(dgobst_space *space, dgobst_step_fn step, void *user,
                                           dgobst_cleanup_fn cleanup, dgobst_scheme **scheme) {
   DGI_REQUIRE(space);
   DGI_TRY(dgi_agree(space->mesh, DGI_CHECK_POINTER(step)));
-  DGI_TRY(create_node(space, DGI_SCHEME_CUSTOM, 0, scheme));
+  DGI_TRY(create_node(space, DGI_SCHEME_CUSTOM, 0, 1, scheme));
   (*scheme)->step = step;
   (*scheme)->step_user = user;
   (*scheme)->cleanup = cleanup;
@@ -79,13 +82,14 @@ static dgobst_status combine(dgi_scheme_kind kind, int count, dgobst_scheme *con
   DGI_REQUIRE(parts[0]);
   DGI_TRY(dgi_agree(parts[0]->space->mesh, check_parts(kind, count, parts, weights)));
   DGI_TRY(dgi_agree(parts[0]->space->mesh, DGI_CHECK_POINTER(scheme)));
+  int depth = 0;
+  for (int i = 0; i < count; i++) depth = (int)dgi_max(depth, parts[i]->depth + 1);
   /* Built aside, since `scheme` may point into `parts`. */
   dgobst_scheme *created = NULL;
-  DGI_TRY(create_node(parts[0]->space, kind, count, &created));
+  DGI_TRY(create_node(parts[0]->space, kind, count, depth, &created));
   for (int i = 0; i < count; i++) {
     created->parts[i] = (dgi_scheme_part){dgobst_scheme_retain(parts[i]), weights ? weights[i] : 1};
     created->size += parts[i]->size;
-    if (parts[i]->depth >= created->depth) created->depth = parts[i]->depth + 1;
   }
   *scheme = created;
   return DGOBST_OK;

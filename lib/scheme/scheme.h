@@ -37,6 +37,7 @@ struct dgobst_scheme {
   dgobst_cleanup_fn observer_cleanup;
   int64_t observe_every;
   dgi_workspace workspace;
+  dgi_post_ops *pending; /* a list for each depth from 2 on, which would overfill the stack */
   bool running;
 
   int count;

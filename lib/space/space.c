@@ -83,23 +83,32 @@ dgobst_status dgobst_space_axis_nodes(const dgobst_space *space, int axis, int64
   return DGOBST_OK;
 }
 
+/* One axis's coordinate of `count` points, of which `repeats` in a row share each value. */
+static void write_coordinates(const dgobst_space *space, int a, int64_t repeats, int64_t first,
+                              int64_t count, double *x) {
+  const dgi_axis *axis = &space->mesh->axes[a];
+  const int64_t dim = space->dim;
+  const int64_t period = repeats * space->extent[a];
+  const int64_t computed = dgi_min(period, count);
+  const int64_t index = first / repeats % space->extent[a];
+  int64_t cell = index / space->n;
+  int64_t node = index % space->n;
+  for (int64_t i = 0, end = repeats - first % repeats; i < computed; end += repeats) {
+    const double coordinate = dgi_cell_point(axis, axis->first + cell, space->basis.nodes[node]);
+    for (; i < dgi_min(end, computed); i++) x[i * dim] = coordinate;
+    if (++node < space->n) continue;
+    node = 0;
+    if (++cell == axis->count) cell = 0;
+  }
+  for (int64_t i = computed; i < count; i++) x[i * dim] = x[(i - period) * dim];
+}
+
 void dgi_node_points(const dgobst_space *space, int skipped, int64_t first, int64_t count,
                      double *x) {
   int64_t repeats = 1; /* consecutive points that share this axis's coordinate */
   for (int a = space->dim - 1; a >= 0; a--) {
     if (a == skipped) continue;
-    const dgi_axis *axis = &space->mesh->axes[a];
-    const int64_t index = first / repeats % space->extent[a];
-    int64_t cell = index / space->n;
-    int64_t node = index % space->n;
-    int64_t end = repeats - first % repeats;
-    for (int64_t i = 0; i < count; end += repeats) {
-      const double coordinate = dgi_cell_point(axis, axis->first + cell, space->basis.nodes[node]);
-      for (; i < dgi_min(end, count); i++) x[i * space->dim + a] = coordinate;
-      if (++node < space->n) continue;
-      node = 0;
-      if (++cell == axis->count) cell = 0;
-    }
+    write_coordinates(space, a, repeats, first, count, x + a);
     repeats *= space->extent[a];
   }
 }

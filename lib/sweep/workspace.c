@@ -13,6 +13,7 @@ static double *pop_spare(dgi_workspace *workspace) {
 void dgi_workspace_free(dgi_workspace *workspace) {
   while (workspace->spare_fields) dgi_free(pop_spare(workspace));
   dgi_buffer_free(&workspace->scratch);
+  dgi_buffer_free(&workspace->plan);
   dgi_buffer_free(&workspace->limiter);
   for (int i = 0; i < DGI_MAX_SWEEPS; i++) dgi_buffer_free(&workspace->halos[i]);
 }
@@ -40,6 +41,15 @@ void dgi_give_field(dgi_workspace *workspace, double **values) {
   memcpy(*values, &workspace->spare_fields, sizeof workspace->spare_fields);
   workspace->spare_fields = *values;
   *values = NULL;
+}
+
+dgobst_status dgi_reserve_plan(dgi_workspace *workspace, size_t bytes) {
+  if (workspace->plan.bytes >= (int64_t)bytes) return DGOBST_OK;
+  const dgobst_status status =
+      dgi_agree(workspace->space->mesh, dgi_buffer_reserve(&workspace->plan, NULL, 1, bytes));
+  /* So that all ranks come this far again. */
+  if (status != DGOBST_OK) dgi_buffer_free(&workspace->plan);
+  return status;
 }
 
 const dgi_kernels *dgi_kernels_of(const dgobst_space *space) {

@@ -13,6 +13,7 @@ typedef struct {
   const dgobst_space *space;
   double *spare_fields; /* a list, linked through each one's first bytes */
   dgi_buffer scratch;   /* for the threads of one pass */
+  dgi_buffer plan;      /* the sweeps of the transport that is stepping */
   dgi_buffer limiter;
   dgi_buffer halos[DGI_MAX_SWEEPS];
   /* Steps do their set-up and take their memory, but compute nothing. */
@@ -27,6 +28,10 @@ dgobst_status dgi_take_field(dgi_workspace *workspace, double **values);
 
 /* Sets *values to NULL, which it may be already. */
 void dgi_give_field(dgi_workspace *workspace, double **values);
+
+/* Makes `plan` hold this many bytes. They stand in for the stack, and do not count against the
+ * memory cap. Collective. */
+dgobst_status dgi_reserve_plan(dgi_workspace *workspace, size_t bytes);
 
 const dgi_kernels *dgi_kernels_of(const dgobst_space *space);
 

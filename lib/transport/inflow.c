@@ -1,8 +1,10 @@
-/* Inflow data for the semi-Lagrangian sweeps. A point whose foot lies past a side takes the data
+/* A point whose foot lies past a side takes the data
  * from when and where its characteristic came in. */
+#include "transport/inflow.h"
+
 #include "base/error.h"
+#include "base/scratch.h"
 #include "function/function.h"
-#include "transport/methods.h"
 #include <string.h>
 
 /* One quadrature point of the part of a cell that flowed in. */
@@ -26,10 +28,12 @@ typedef struct {
   arrival arrivals[DGI_BATCH];
   double x[DGI_BATCH * DGOBST_MAX_DIM];
 } injection;
+_Static_assert(sizeof(injection) <= DGI_SCRATCH_BYTES, "an injection is one block");
 
 static dgobst_status flush(injection *job) {
   const dgobst_space *space = job->sweep->space;
   double values[DGI_BATCH];
+  if (job->count == 0) return DGOBST_OK;
   DGI_TRY(dgi_evaluate(job->data, "the inflow data", job->t, job->count, job->x, values));
   for (int64_t i = 0; i < job->count; i++) {
     const arrival *point = &job->arrivals[i];
@@ -177,24 +181,40 @@ static dgobst_status add_point(injection *job, const dgi_cell_run *open, int64_t
   return DGOBST_OK;
 }
 
-dgobst_status dgi_inject_inflow(const dgobst_transport *transport, const dgi_sweep *sweep,
-                                const dgi_source *old, const dgi_split_clock *clock, double *out) {
+static dgobst_status inject(injection *job, const dgi_source *old) {
+  const dgi_sweep *sweep = job->sweep;
   const dgobst_space *space = sweep->space;
   const dgi_axis *axis = &space->mesh->axes[sweep->axis];
-  injection job = {.transport = transport, .sweep = sweep, .clock = clock, .out = out};
-  for (job.side = 0; job.side < 2; job.side++) {
+  for (job->side = 0; job->side < 2; job->side++) {
     /* This rank's cells whose span passes the side. */
-    const bool upper = job.side == DGOBST_UPPER;
+    const bool upper = job->side == DGOBST_UPPER;
     const int64_t begin =
         dgi_max(axis->first, upper ? axis->cells - (sweep->first + sweep->span - 1) : 0);
     const int64_t end = dgi_min(axis->first + axis->count, upper ? axis->cells : -sweep->first);
-    if (!transport->inflow[sweep->axis][job.side] || begin >= end) continue;
+    if (!job->transport->inflow[sweep->axis][job->side] || begin >= end) continue;
     const dgi_cell_run open = dgi_find_cells(sweep, old, upper ? axis->cells : -1);
     /* Lines innermost: at a constant velocity they share their times, and so one call. */
     for (int64_t cell = begin; cell < end; cell++)
       for (int q = 0; q < space->n; q++)
         for (int64_t line = 0; line < space->size / space->extent[sweep->axis]; line++)
-          DGI_TRY(add_point(&job, &open, line, cell, q));
+          DGI_TRY(add_point(job, &open, line, cell, q));
   }
-  return flush(&job);
+  return flush(job);
+}
+
+dgobst_status dgi_inject_inflow(const dgobst_transport *transport, const dgi_sweep *sweep,
+                                const dgi_source *old, const dgi_split_clock *clock, double *out) {
+  dgobst_context *context = sweep->space->mesh->context;
+  injection *job = dgi_borrow_scratch(context);
+  if (!job) return DGOBST_ERROR_MEMORY;
+  job->transport = transport;
+  job->sweep = sweep;
+  job->clock = clock;
+  job->out = out;
+  job->data = NULL;
+  job->t = 0;
+  job->count = 0;
+  const dgobst_status status = inject(job, old);
+  dgi_return_scratch(context, job);
+  return status;
 }

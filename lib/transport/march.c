@@ -1,10 +1,13 @@
 /* The paper's own setting, a constant velocity on a uniform periodic line. A whole step of either
  * method is one stencil there, and many steps can be taken in one pass. */
+#include "transport/march.h"
+
 #include "base/error.h"
 #include "function/function.h"
 #include "sweep/chain.h"
 #include "sweep/tiling.h"
-#include "transport/methods.h"
+#include "transport/rk3.h"
+#include "transport/sl.h"
 #include <string.h>
 
 enum { LONGEST_MARCH = 64 };

@@ -1,10 +1,12 @@
 /* Upwind DG in space and the three-stage TVD Runge-Kutta method in time. */
+#include "transport/rk3.h"
+
 #include "base/error.h"
 #include "function/function.h"
 #include "mesh/collective.h"
 #include "sweep/pipeline.h"
 #include "sweep/tiling.h"
-#include "transport/methods.h"
+#include "transport/reaction.h"
 
 double dgi_rk3_limit(const dgobst_transport *transport, double rate) {
   /* The largest stable |c| dt / h of each degree, from the operator's spectrum, rounded down. */
@@ -207,11 +209,12 @@ static void plan_stage(const dgobst_transport *transport, const stage *step,
   dgi_append_ops(&terms[dgi_max(count - 1, 0)].post_ops, post_ops);
 }
 
-/* Samples the velocity and the source at t, and checks that dt is stable for them. Whatever the
- * status, follow it with return_samples. */
+/* Samples the velocity and the source at t, and checks that dt is stable for them. It also makes
+ * room for the plans. Whatever the status, follow it with return_samples. */
 static dgobst_status take_samples(dgobst_transport *transport, dgi_workspace *workspace, double t,
                                   double dt, dgi_source_term *source) {
   dgi_velocity *velocity = &transport->velocity[DGOBST_RK3];
+  DGI_TRY(dgi_reserve_plan(workspace, DGI_STAGES * sizeof(dgi_stage)));
   DGI_TRY(dgi_velocity_sample(velocity, workspace, t));
   DGI_TRY(dgi_check_rk3_step(transport, dgi_velocity_rate(velocity), dt));
   return dgi_sample_source(transport, workspace, t, source);
@@ -229,11 +232,12 @@ static dgobst_status run_stage(dgobst_transport *transport, dgi_workspace *works
   dgi_source_term source = {0};
   dgobst_status status = take_samples(transport, workspace, step->t, dt, &source);
   if (status == DGOBST_OK) {
-    dgi_stage plan;
-    plan_stage(transport, step, &source, post_ops, &plan);
-    if (plan.count > 0) plan.terms[plan.count - 1].intermediate = step->feeds_next;
-    status = plan.count > 0 ? dgi_run_sum(workspace, plan.count, plan.terms, out)
-                            : dgi_run_pointwise(workspace, step->input, &plan.terms->post_ops, out);
+    dgi_stage *plan = workspace->plan.data;
+    plan_stage(transport, step, &source, post_ops, plan);
+    if (plan->count > 0) plan->terms[plan->count - 1].intermediate = step->feeds_next;
+    status = plan->count > 0
+                 ? dgi_run_sum(workspace, plan->count, plan->terms, out)
+                 : dgi_run_pointwise(workspace, step->input, &plan->terms->post_ops, out);
   }
   return_samples(transport, workspace, &source);
   return status;
@@ -264,7 +268,7 @@ static dgobst_status run_fused(dgobst_transport *transport, dgi_workspace *works
   dgi_source_term source = {0};
   dgobst_status status = take_samples(transport, workspace, stages->t, dt, &source);
   if (status == DGOBST_OK) {
-    dgi_stage plans[DGI_STAGES];
+    dgi_stage *plans = workspace->plan.data;
     for (int s = 0; s < DGI_STAGES; s++)
       plan_stage(transport, &stages[s], &source, s + 1 == DGI_STAGES ? post_ops : &dgi_no_post_ops,
                  &plans[s]);

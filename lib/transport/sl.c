@@ -1,8 +1,10 @@
 /* The semi-Lagrangian step: a Strang product of projected shifts along the axes. */
+#include "transport/sl.h"
+
 #include "base/error.h"
 #include "mesh/collective.h"
 #include "sweep/chain.h"
-#include "transport/methods.h"
+#include "transport/inflow.h"
 
 enum { MOST_CELLS_TRACED = 100000 };
 
@@ -213,8 +215,9 @@ typedef struct {
 static dgobst_status run_step(dgobst_transport *transport, dgi_workspace *workspace, double t,
                               double dt, const double *in, const dgi_post_ops *post_ops,
                               double *out, borrowings *held) {
-  dgi_sweep sweeps[DGI_MAX_SWEEPS];
   int count = 0;
+  DGI_TRY(dgi_reserve_plan(workspace, DGI_MAX_SWEEPS * sizeof(dgi_sweep)));
+  dgi_sweep *sweeps = workspace->plan.data;
   DGI_TRY(dgi_velocity_sample(&transport->velocity[DGOBST_SL], workspace, t + 0.5 * dt));
   DGI_TRY(plan_sweeps(transport, workspace, dt, sweeps, &count));
   DGI_TRY(dgi_sample_source(transport, workspace, t, &held->source));

@@ -1,5 +1,6 @@
 #include "transport/velocity.h"
 
+#include "base/digest.h"
 #include "base/error.h"
 #include "function/function.h"
 #include "mesh/collective.h"
@@ -38,13 +39,8 @@ static bool varies(axis_view view) {
 static double digest_slice(axis_view view, uint64_t seed) {
   uint64_t digest = seed;
   for (int64_t outer = 0; outer < view.outer; outer++) {
-    for (int64_t i = 0; i < view.inner; i++) {
-      const double value = view.values[outer * view.length * view.inner + i] + 0.0; /* -0 is 0 */
-      uint64_t bits = 0;
-      memcpy(&bits, &value, sizeof bits);
-      digest = (digest ^ bits) * UINT64_C(0x9e3779b97f4a7c15);
-      digest ^= digest >> 29;
-    }
+    for (int64_t i = 0; i < view.inner; i++)
+      digest = dgi_digest(digest, view.values[outer * view.length * view.inner + i]);
   }
   return (double)(digest >> 32);
 }

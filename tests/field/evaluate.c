@@ -79,11 +79,32 @@ static void sides_are_chosen_by_axis_on_every_edge(void **state) {
   dgobst_field_release(field);
 }
 
+static void a_point_a_rounding_error_outside_means_the_side(void **state) {
+  (void)state;
+  dgobst_field *field = sawtooth(DGOBST_NO_AXES);
+  double sum = -1;
+  for (int i = 0; i < 200; i++) sum += 0.01;
+  assert_true(sum > 1);
+  const double sides[] = {-1, 1, 1};
+  const double near[] = {nextafter(-1, -2), nextafter(1, 2), sum};
+  double expected[2][3];
+  double got[2][3];
+  for (unsigned from_below = 0; from_below < 2; from_below++) {
+    assert_ok(dgobst_field_evaluate_sided(field, from_below, 3, sides, expected[0], expected[1]));
+    assert_ok(dgobst_field_evaluate_sided(field, from_below, 3, near, got[0], got[1]));
+    assert_memory_equal(got, expected, sizeof got);
+  }
+  assert_ok(dgobst_field_sample_grid(field, &near[0], &near[2], (int64_t[]){2}, NULL,
+                                     DGOBST_ROW_MAJOR, 2, got[0]));
+  for (int i = 0; i < 2; i++) assert_near(got[0][i], expected[0][i], 1e-14);
+  dgobst_field_release(field);
+}
+
 static void bad_points_leave_the_outputs_alone(void **state) {
   (void)state;
   dgobst_field *field = sawtooth(DGOBST_NO_AXES);
   double values[] = {7, 7};
-  assert_status(dgobst_field_evaluate(field, 2, (double[]){0, nextafter(1, 2)}, values),
+  assert_status(dgobst_field_evaluate(field, 2, (double[]){0, 1 + 1e-12}, values),
                 DGOBST_ERROR_OUTSIDE, "point 1 of x is outside");
   assert_status(dgobst_field_gradient(field, 1, (double[]){-3}, values), DGOBST_ERROR_OUTSIDE,
                 "from -1 to 1");
@@ -137,6 +158,7 @@ int main(void) {
       cmocka_unit_test(polynomials_and_their_gradients_are_exact),
       cmocka_unit_test(edges_have_two_sides_and_periodic_axes_wrap),
       cmocka_unit_test(sides_are_chosen_by_axis_on_every_edge),
+      cmocka_unit_test(a_point_a_rounding_error_outside_means_the_side),
       cmocka_unit_test(bad_points_leave_the_outputs_alone),
       cmocka_unit_test(a_view_is_live_and_keeps_its_field),
   };

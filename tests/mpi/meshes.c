@@ -105,6 +105,24 @@ static void the_callers_communicator_stays_the_callers(void **state) {
   dgobst_mesh_release(whole);
 }
 
+static void edges_that_differ_are_refused(void **state) {
+  (void)state;
+  int rank = 0;
+  int ranks = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  /* The same ends, and the same narrowest and widest cell. */
+  const double edges[] = {0, 1, 5, rank == 0 ? 7 : 8, 10, 12};
+  dgobst_mesh *whole = NULL;
+  dgobst_mesh *mesh = NULL;
+  assert_ok(dgobst_mesh_create_with_edges(NULL, 1, NULL, NULL, (int64_t[]){5},
+                                          (const double *[]){edges}, 0, &whole));
+  assert_status(dgobst_mpi_mesh_create(whole, MPI_COMM_WORLD, NULL, &mesh),
+                ranks > 1 ? DGOBST_ERROR_MISMATCH : DGOBST_OK, ranks > 1 ? "differ on axis 0" : "");
+  dgobst_mesh_release(mesh);
+  dgobst_mesh_release(whole);
+}
+
 static void long_arrays_travel_in_pieces(void **state) {
   (void)state;
   enum { MOST = 24 };
@@ -143,6 +161,7 @@ int test_meshes(void) {
       cmocka_unit_test(the_blocks_cover_the_mesh_once),
       cmocka_unit_test(a_bad_argument_on_one_rank_fails_all),
       cmocka_unit_test(the_callers_communicator_stays_the_callers),
+      cmocka_unit_test(edges_that_differ_are_refused),
       cmocka_unit_test(long_arrays_travel_in_pieces),
   };
   return cmocka_run_group_tests_name("meshes", tests, NULL, NULL);

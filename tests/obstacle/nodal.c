@@ -78,7 +78,8 @@ static void steady_samples_are_kept(void **state) {
       assert_true(calls >= size_of(p.u));
       calls = 0;
       assert_ok(step_obstacle(&p, 0, 0.1));
-      assert_int_equal(calls, 0);
+      assert_int_equal(calls > 0, moving);
+      calls = 0;
       assert_ok(step_obstacle(&p, 0.1, 0.1));
       assert_int_equal(calls > 0, moving);
       calls = 0;

@@ -1,6 +1,7 @@
 #include "robustness/inject.h"
 
 #include "robustness/heap.h"
+#include "robustness/stack.h"
 
 /* Of a call with more callbacks than this, an even spread fails, with the first and the last. */
 enum { FAULTS_PER_CALL = 24, MAX_CALLS = 256 };
@@ -105,10 +106,14 @@ static uint64_t play(scenario_fn scenario, long failing_event) {
   return results;
 }
 
+static void play_undisturbed(void *scenario) { play(*(const scenario_fn *)scenario, 0); }
+
 static void fail_each(fault_kind kind, scenario_fn scenario, int variants) {
   long faults = 0;
   run.kind = kind;
   for (run.variant = 0; run.variant < variants; run.variant++) {
+    run.calls = 0;
+    if (kind == ALLOCATION) expect_small_stack(play_undisturbed, &scenario);
     run.calls = 0;
     const uint64_t undisturbed = play(scenario, 0);
     for (int call = 0; call < run.calls; call++) {

@@ -2,7 +2,7 @@
  *
  * The call that meets the fault must give the matching status and a message, and leave the world
  * as it was. It is then repeated, and the scenario must end with the bits of an undisturbed run,
- * without a leak, and with each cleanup run once. */
+ * without a leak, and with each cleanup run once. Its stack is measured too. */
 #ifndef TESTS_INJECT_H
 #define TESTS_INJECT_H
 
