@@ -1,1 +1,1 @@
-unit_tests += ['paths/controls', 'paths/paths', 'paths/paths_slow']
+unit_tests += ['paths/controls', 'paths/paths', 'paths/paths_slow', 'paths/walls']

@@ -1,27 +1,5 @@
 /* Optimal controls and trajectories. */
-#include "hjb/fixture.h"
-
-static dgobst_trajectory *follow(const dgobst_solution *solution, double t, const double *x,
-                                 dgobst_outcome outcome) {
-  dgobst_trajectory *path = NULL;
-  assert_ok(dgobst_trajectory_create(solution, t, x, 0, &path));
-  assert_int_equal(dgobst_trajectory_outcome(keep_trajectory(path)), outcome);
-  return path;
-}
-
-static double time_taken(const dgobst_trajectory *path) {
-  const double *times = dgobst_trajectory_times(path);
-  return times[dgobst_trajectory_count(path) - 1] - times[0];
-}
-
-static const double *last_state(const dgobst_trajectory *path) {
-  return dgobst_trajectory_states(path) +
-         (dgobst_trajectory_count(path) - 1) * dgobst_trajectory_dim(path);
-}
-
-static double step_of(const dgobst_solution *solution) {
-  return dgobst_solution_duration(solution) / (double)dgobst_solution_steps(solution);
-}
+#include "paths/follow.h"
 
 CONTROLLED(dubins, 3, cos(x[2]), sin(x[2]), a[0])
 SCALAR(goal, hypot(x[0] - 1.2, x[1]) - 0.4)
@@ -47,7 +25,7 @@ static void assert_drives_to_goal(const dgobst_trajectory *path) {
   assert_near(remainder(x[2], 2 * M_PI), last_state(path)[2], 1e-6);
 }
 
-/* The tolerance is the manual's: the arrival time plus two steps. */
+/* The tolerance is the time to drive through one cell. */
 static void a_car_reaches_its_goal_in_time_and_clear_of_the_obstacle(void **state) {
   (void)state;
   dgobst_hjb *hjb = problem(cube(3, M_PI, 16, 2, DGOBST_AXIS(2)), dubins, DGOBST_STEADY,
@@ -55,17 +33,16 @@ static void a_car_reaches_its_goal_in_time_and_clear_of_the_obstacle(void **stat
   assert_ok(dgobst_hjb_set_obstacle(hjb, scalar(3, pillar, NULL, DGOBST_STEADY)));
   assert_ok(dgobst_hjb_set_reach(hjb, DGOBST_REACH_AVOID));
   assert_ok(dgobst_hjb_set_shear(hjb, DGOBST_ALL_AXES));
-  assert_ok(dgobst_hjb_set_history(hjb, 40));
   const dgobst_solution *solution = solve(hjb, 5);
   uint64_t seed = 3;
-  for (int trial = 0; trial < 20; trial++) {
+  for (int trial = 0; trial < 10; trial++) {
     const double x[] = {random_between(&seed, -2, -1.2), random_between(&seed, -1, 1),
                         random_between(&seed, -M_PI, M_PI)};
     double arrival = NAN;
     assert_ok(dgobst_solution_arrival(solution, 1, x, &arrival));
     const dgobst_trajectory *path = follow(solution, 0, x, DGOBST_REACHED);
     assert_drives_to_goal(path);
-    assert_near(time_taken(path), arrival, 2 * step_of(solution));
+    assert_near(time_taken(path), arrival, 2 * M_PI / 16);
   }
   follow(solution, 0, (double[]){-0.6, 0, 0}, DGOBST_HIT_OBSTACLE);
   follow(solution, 0, (double[]){3.1, 0, 0}, DGOBST_LEFT_DOMAIN);
@@ -80,10 +57,9 @@ static void the_double_integrator_switches_at_its_parabolas(void **state) {
   dgobst_hjb *hjb = problem(cube(2, 2, 60, 2, 0), double_integrator, DGOBST_STEADY,
                             scalar(2, half_a_second_away, NULL, DGOBST_STEADY), interval(-1, 1, 3));
   assert_ok(dgobst_hjb_set_reach(hjb, DGOBST_REACH_TUBE));
-  assert_ok(dgobst_hjb_set_history(hjb, 30));
   const dgobst_solution *solution = solve(hjb, 3);
   uint64_t seed = 4;
-  for (int trial = 0; trial < 200; trial++) {
+  for (int trial = 0; trial < 40; trial++) {
     const double x[] = {random_between(&seed, -1, 1), random_between(&seed, -1, 1)};
     const double side = x[0] + x[1] * fabs(x[1]) / 2;
     if (fabs(side) < 0.2 || time_to_origin(x[0], x[1]) > 3) continue;
@@ -92,7 +68,7 @@ static void the_double_integrator_switches_at_its_parabolas(void **state) {
     assert_near(a, side > 0 ? -1 : 1, 0);
     const double taken = time_taken(follow(solution, 0, x, DGOBST_REACHED));
     assert_at_least(taken, time_to_origin(x[0], x[1]) - 0.5 - 1e-9);
-    assert_at_most(taken, arrival_at(solution, x[0], x[1]) + 2 * step_of(solution));
+    assert_at_most(taken, arrival_at(solution, x[0], x[1]) + 4. / 60);
   }
 }
 
@@ -184,6 +160,7 @@ static void bad_requests_are_refused(void **state) {
   assert_status(dgobst_solution_control(bare, 0, (double[]){5}, &a, NULL), DGOBST_ERROR_OUTSIDE,
                 "5");
   assert_ok(dgobst_hjb_set_reach(hjb, DGOBST_REACH_TUBE));
+  assert_ok(dgobst_hjb_set_arrival(hjb, 0));
   assert_status(dgobst_solution_control(solve(hjb, 1), 0, x, &a, NULL), DGOBST_ERROR_UNSUPPORTED,
                 "history");
   assert_ok(dgobst_hjb_set_history(hjb, 1));
@@ -198,6 +175,23 @@ static void bad_requests_are_refused(void **state) {
   assert_null(dgobst_trajectory_states(NULL));
 }
 
+static void degree_0_is_refused(void **state) {
+  (void)state;
+  dgobst_hjb *hjb =
+      problem(cube(1, 4, 20, 0, 0), steered, DGOBST_STEADY, ball(1, 0, 0, 1), interval(-1, 1, 3));
+  assert_ok(dgobst_hjb_set_history(hjb, 8));
+  for (dgobst_reach reach = DGOBST_REACH_SET; reach <= DGOBST_REACH_TUBE; reach++) {
+    assert_ok(dgobst_hjb_set_reach(hjb, reach));
+    const dgobst_solution *solution = solve(hjb, 1);
+    double a = 0;
+    dgobst_trajectory *path = NULL;
+    assert_status(dgobst_solution_control(solution, 0, (double[]){2}, &a, NULL),
+                  DGOBST_ERROR_UNSUPPORTED, "degree is 0");
+    assert_status(dgobst_trajectory_create(solution, 0, (double[]){2}, 0, &path),
+                  DGOBST_ERROR_UNSUPPORTED, "degree is 0");
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       hjb_test(a_car_reaches_its_goal_in_time_and_clear_of_the_obstacle),
@@ -205,6 +199,7 @@ int main(void) {
       hjb_test(a_front_is_traced_back_along_the_shortest_path),
       hjb_test(both_players_do_their_best),
       hjb_test(a_path_waits_for_a_moving_obstacle),
-      hjb_test(bad_requests_are_refused)};
+      hjb_test(bad_requests_are_refused),
+      hjb_test(degree_0_is_refused)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,4 @@
-/* Trajectories from everywhere in a cluttered room, for the figures in docs/hjb.md. */
+/* Trajectories from everywhere in a cluttered room, for the figures in docs/paths.md. */
 #include "hjb/fixture.h"
 
 CONTROLLED(dubins, 3, cos(x[2]), sin(x[2]), a[0])
@@ -14,9 +14,9 @@ static void nearly_all_starts_arrive_safely_and_in_time(void **state) {
                             scalar(3, goal, NULL, DGOBST_STEADY), interval(-1.5, 1.5, 3));
   assert_ok(dgobst_hjb_set_obstacle(hjb, scalar(3, room, NULL, DGOBST_STEADY)));
   assert_ok(dgobst_hjb_set_reach(hjb, DGOBST_REACH_AVOID));
-  assert_ok(dgobst_hjb_set_history(hjb, 64));
+  assert_ok(dgobst_hjb_set_history(hjb, 8));
   const dgobst_solution *solution = solve(hjb, 8);
-  const double step = 8 / (double)dgobst_solution_steps(solution);
+  const double cell = 2 * M_PI / 30;
 
   enum { STARTS = 1000 };
   uint64_t seed = 1;
@@ -34,11 +34,12 @@ static void nearly_all_starts_arrive_safely_and_in_time(void **state) {
     if (dgobst_trajectory_outcome(path) != DGOBST_REACHED)
       failed++;
     else
-      late += dgobst_trajectory_times(path)[dgobst_trajectory_count(path) - 1] > arrival + 2 * step;
+      late += dgobst_trajectory_times(path)[dgobst_trajectory_count(path) - 1] > arrival + 2 * cell;
     dgobst_trajectory_release(path);
   }
-  print_message("of %d starts, %d fail and %d are over two steps late\n", STARTS, failed, late);
-  assert_at_most(failed, 0.01 * STARTS);
+  print_message("of %d starts, %d fail and %d are over two cells' travel late\n", STARTS, failed,
+                late);
+  assert_at_most(failed, 5);
   assert_at_most(late, 0.03 * STARTS);
 }
 
