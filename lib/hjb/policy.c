@@ -141,6 +141,7 @@ static dgobst_status plan_between_snapshots(dgi_search *search, double s, double
   DGI_TRY(dgi_value_at_time(solution, above, 1, x, values[1]));
   const bool hopeful = wins(problem, values[1][0]);
   if (problem->cost) return dgi_search_plan(search, &size, s, x, best);
+  search->ahead.must_win = values[1][0] <= 0;
   if (!hopeful || !wins(problem, values[0][0])) size.moves = MOVES_TO_A_SNAPSHOT;
   DGI_TRY(dgi_search_plan(search, &size, s, x, best));
   for (int index = 1; index < SIZES && !wins(problem, best->ranks[DGI_BY_VALUE]); index++) {
@@ -161,6 +162,7 @@ static dgobst_status plan_timed(dgi_search *search, double s, const double *x, d
   const dgobst_solution *solution = search->ahead.solution;
   const dgobst_hjb *problem = solution->problem;
   dgi_search_size size = search_size(solution, 0);
+  search->ahead.must_win = false;
   size.longest = dgi_fmin(size.longest, dgi_hjb_dt(problem));
   if (problem->discount > 0) size.longest = dgi_fmin(size.longest, 0.5 / problem->discount);
   double below = 0;

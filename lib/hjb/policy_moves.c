@@ -207,6 +207,8 @@ static void score_timed(const move *m, int64_t i, const double *weights, bool st
     plan->cost += m->h / m->parts * 0.5 * (weights[j - 1] + weights[j]) * m->costs[i];
     if (m->problem->obstacle)
       plan->floor = dgi_fmax(plan->floor, plan->cost - weights[j] * m->walls[sample]);
+    if (m->ahead->must_win && m->problem->obstacle && m->walls[sample] < 0 && plan->stop > 0)
+      plan->trespass += m->h / m->parts;
     if (stops_early)
       plan->stop =
           dgi_fmin(plan->stop, dgi_fmax(plan->floor, plan->cost + weights[j] * m->goals[sample]));

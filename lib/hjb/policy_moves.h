@@ -17,7 +17,7 @@ typedef struct {
   double cost;     /* the running cost; for a fastest path, a charge for passing close to walls */
   double floor;    /* the highest that the obstacle was on the way */
   double stop;     /* the best value of stopping; for a fastest path, the time that it arrived at */
-  double trespass; /* the time that a fastest path was in the obstacle or out of the domain */
+  double trespass; /* the time in the obstacle, or for a fastest path also out of the domain */
   double ranks[DGI_RANKS];
 } dgi_plan;
 
@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
   const dgobst_solution *solution;
   bool fastest;
+  bool must_win; /* the minimiser can win, so a plan through the obstacle is worse than any other */
   double start, s;  /* the time left at the state in question, and after the moves so far */
   double clearance; /* a fastest path pays where the obstacle's function is below this */
   dgi_buffer work;
