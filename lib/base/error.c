@@ -54,6 +54,7 @@ const char *dgobst_status_string(dgobst_status status) {
       [DGOBST_ERROR_IO] = "input or output failed",
       [DGOBST_ERROR_FORMAT] = "unreadable file format",
       [DGOBST_ERROR_COMMUNICATION] = "communication failed",
+      [DGOBST_INACCURATE] = "accuracy not reached",
   };
   return (size_t)status < sizeof strings / sizeof *strings ? strings[status] : "unknown status";
 }

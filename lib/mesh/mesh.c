@@ -120,6 +120,7 @@ dgobst_mesh *dgobst_mesh_retain(dgobst_mesh *mesh) {
 void dgobst_mesh_release(dgobst_mesh *mesh) {
   if (!mesh || !dgi_drop(&mesh->references)) return;
   if (mesh->communicator.cleanup) mesh->communicator.cleanup(mesh->communicator.user);
+  dgobst_mesh_release(mesh->lender);
   for (int a = 0; a < mesh->dim; a++) dgi_free(mesh->axes[a].edges);
   dgobst_context_release(mesh->context);
   dgi_free(mesh);

@@ -24,6 +24,7 @@ struct dgobst_mesh {
   dgi_axis axes[DGOBST_MAX_DIM];
   bool distributed;
   dgobst_communicator communicator;
+  dgobst_mesh *lender; /* the mesh that owns the communicator, or NULL if this one does */
 };
 
 /* For 0 <= cell <= cells. */

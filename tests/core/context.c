@@ -4,7 +4,7 @@
 
 static void every_status_has_its_own_words(void **state) {
   (void)state;
-  const int unknown = DGOBST_ERROR_COMMUNICATION + 1;
+  const int unknown = DGOBST_INACCURATE + 1;
   for (int a = 0; a <= unknown; a++)
     for (int b = 0; b < a; b++)
       assert_string_not_equal(dgobst_status_string((dgobst_status)a),
