@@ -1,2 +1,14 @@
-# Fronts: arrival times in one pass, and steps that search for each foot.
-core_sources += files('../hjb/front.c')
+core_sources += files(
+  '../hjb/front.c',
+  '../hjb/front_ray.c',
+  'eikonal.c',
+  'front.c',
+  'lattice.c',
+  'march.c',
+  'ray.c',
+  'seeds.c',
+  'sources.c',
+  'terrain.c',
+  'times.c',
+  'value.c',
+)

@@ -116,7 +116,7 @@ static bool meets(search *job, const region *within, int halvings) {
 
 /* True if the set may have a point past `cut`, upwards along the axis for a direction of 1. */
 static bool reaches(search *job, int along, double direction, double cut) {
-  region beyond;
+  region beyond = {{0}, {0}};
   for (int a = 0; a < job->mesh->dim; a++) {
     const dgi_axis *axis = &job->mesh->axes[a];
     /* An oblique strip must not seem to end where it leaves the region sideways. */

@@ -3,6 +3,7 @@ core_sources += files(
   'combination.c',
   'constant.c',
   'extent.c',
+  'features.c',
   'function.c',
   'grid.c',
   'repetition.c',

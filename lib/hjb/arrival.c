@@ -2,11 +2,15 @@
 #include "base/arithmetic.h"
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "field/evaluate.h"
 #include "field/field.h"
-#include "hjb/solution.h"
+#include "front/front.h"
+#include "hjb/front.h"
 #include "mesh/collective.h"
 #include <float.h>
+
+enum { STATES_PER_TASK = 256, WORK_PER_STATE = 256 };
 
 void dgi_arrival_start(const dgobst_space *space, const double *initial, double *arrival) {
   for (int64_t i = 0; i < space->size; i++) arrival[i] = initial[i] <= 0 ? 0 : -DBL_MIN;
@@ -94,13 +98,47 @@ static double arrival_time(const dgobst_solution *solution, const tally *sum) {
 }
 
 static dgobst_status check_recorded(const dgobst_solution *solution) {
-  if (solution->arrival) return DGOBST_OK;
+  if (solution->problem->arrival) return DGOBST_OK;
   return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
                   "arrival times were not recorded; turn them on with dgobst_hjb_set_arrival");
 }
 
-static dgobst_status tally_states(const dgobst_solution *solution, int64_t count, const double *x,
-                                  const double *times, tally **sums) {
+typedef struct {
+  const dgobst_solution *solution;
+  int64_t count;
+  const double *x;
+  double *sums; /* for each state a tally, or a front's time */
+} query;
+
+static int64_t numbers_per_state(const dgobst_solution *solution) {
+  return solution->problem->front ? 1 : sizeof(tally) / sizeof(double);
+}
+
+static dgobst_status tally_block(int64_t task, int thread, void *argument) {
+  (void)thread;
+  const query *q = argument;
+  const dgi_front *front = q->solution->problem->front;
+  for (int64_t i = task * STATES_PER_TASK; i < dgi_min((task + 1) * STATES_PER_TASK, q->count);
+       i++) {
+    const double *x = q->x + i * q->solution->problem->space->dim;
+    if (!front) {
+      ((tally *)q->sums)[i] = tally_state(q->solution, x);
+      continue;
+    }
+    double own[DGOBST_MAX_DIM];
+    dgi_surroundings around;
+    dgi_reading reading = {0};
+    if (dgi_lattice_find(&front->lattice, x, own, &around))
+      DGI_TRY(dgi_read_time(&front->arrivals, own, &around, false, &reading));
+    q->sums[i] = reading.time;
+  }
+  return DGOBST_OK;
+}
+
+static dgobst_status tally_states(query *q, const double *times) {
+  const dgobst_solution *solution = q->solution;
+  const int64_t count = q->count;
+  const double *x = q->x;
   const dgobst_mesh *mesh = solution->problem->space->mesh;
   DGI_TRY(check_recorded(solution));
   DGI_TRY(
@@ -108,25 +146,28 @@ static dgobst_status tally_states(const dgobst_solution *solution, int64_t count
   if (count == 0) return DGOBST_OK;
   DGI_REQUIRE(x);
   DGI_REQUIRE(times);
-  *sums = dgi_allocate(mesh->context, count, sizeof **sums);
-  if (!*sums) return DGOBST_ERROR_MEMORY;
+  q->sums = dgi_allocate(mesh->context, count * numbers_per_state(solution), sizeof(double));
+  if (!q->sums) return DGOBST_ERROR_MEMORY;
   DGI_TRY(dgi_check_inside("x", mesh, count, x));
-  for (int64_t i = 0; i < count; i++) (*sums)[i] = tally_state(solution, x + i * mesh->dim);
-  return DGOBST_OK;
+  return dgi_parallel_for(dgi_threads_for(mesh->context, count * WORK_PER_STATE),
+                          dgi_divide_up(count, STATES_PER_TASK), tally_block, q);
 }
 
 dgobst_status dgobst_solution_arrival(const dgobst_solution *solution, int64_t count,
                                       const double *x, double *times) {
   DGI_REQUIRE(solution);
   const dgobst_mesh *mesh = solution->problem->space->mesh;
-  tally *sums = NULL;
-  dgobst_status status = dgi_agree(mesh, tally_states(solution, count, x, times, &sums));
+  query q = {solution, count, x, NULL};
+  dgobst_status status = dgi_agree(mesh, tally_states(&q, times));
   if (status == DGOBST_OK)
-    status = dgi_reduce(mesh, DGOBST_REDUCE_SUM, count * (int64_t)(sizeof *sums / sizeof(double)),
-                        (double *)sums);
+    status = dgi_reduce(mesh, DGOBST_REDUCE_SUM, count * numbers_per_state(solution), q.sums);
+  const double until = dgi_front_known_until(solution);
   for (int64_t i = 0; status == DGOBST_OK && i < count; i++)
-    times[i] = arrival_time(solution, &sums[i]);
-  dgi_free(sums);
+    if (solution->problem->front)
+      times[i] = q.sums[i] <= until ? q.sums[i] : INFINITY;
+    else
+      times[i] = arrival_time(solution, (tally *)q.sums + i);
+  dgi_free(q.sums);
   return status;
 }
 
@@ -142,6 +183,14 @@ dgobst_status dgobst_solution_arrival_field(const dgobst_solution *solution, dou
   DGI_REQUIRE(solution);
   const dgobst_space *space = solution->problem->space;
   DGI_TRY(dgi_agree(space->mesh, check_export(solution, never, times)));
+  const dgi_front *front = solution->problem->front;
+  if (front) {
+    const double until = dgi_fmin(dgi_front_known_until(solution), DBL_MAX);
+    dgi_lattice_to_field(&front->lattice, front->times, times->values);
+    for (int64_t i = 0; i < space->size; i++)
+      times->values[i] = times->values[i] <= until ? dgi_fmax(times->values[i], 0) : never;
+    return DGOBST_OK;
+  }
   for (int64_t i = 0; i < space->size; i++)
     times->values[i] = solution->arrival[i] < 0 ? never : solution->arrival[i];
   return DGOBST_OK;

@@ -23,4 +23,15 @@ dgobst_status dgi_front_begin(dgobst_solution *solution, bool observed, bool *fi
 /* Must precede any reading of the value, whose steps may have been put off. Local. */
 void dgi_front_complete(const dgobst_solution *solution);
 
+/* Arrival times later than this count as never. */
+double dgi_front_known_until(const dgobst_solution *solution);
+
+/* For any solution: true if these two answer for dgobst_solution_control, or with `whole_path` for
+ * dgobst_trajectory_create. They check their arguments, and are collective. */
+bool dgi_front_has_rays(const dgobst_solution *solution, double t, bool whole_path);
+dgobst_status dgi_front_control(const dgobst_solution *solution, double t, const double *x,
+                                double *a);
+dgobst_status dgi_front_trajectory(const dgobst_solution *solution, double t, const double *x,
+                                   double dt, dgobst_trajectory **trajectory);
+
 #endif

@@ -89,8 +89,9 @@ static void bounded_shapes_and_their_complements_wrap(void **state) {
       both(ball(2, 1, 1, 0.7), half_plane(1, 1.1, -1, -2)),
       both(both(half_plane(1.9, 1, 1, 1), half_plane(1.9, 1, 1, -1.3)),
            half_plane(0.5, 1, -1, 0.1)),
-      both(both(half_plane(0, 1.3, 0, 1), half_plane(0, 0.6, 0, -1)), box(0.5, -INFINITY, 1.4, 9))};
-  for (int i = 0; i < COUNT(shapes); i++) {
+      both(both(half_plane(0, 1.3, 0, 1), half_plane(0, 0.6, 0, -1)), box(0.5, -INFINITY, 1.4, 9)),
+      NULL};
+  for (int i = 0; shapes[i]; i++) {
     const unsigned periodic = i == 1 || i == 4 ? 3 : 1 + (unsigned)i % 3;
     check(shapes[i], periodic, shapes[i], periodic, 1);
     check(outside(shapes[i]), 3, shapes[i], 3, -1);
