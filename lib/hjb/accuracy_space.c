@@ -49,13 +49,23 @@ static dgobst_status resize_whole(const dgobst_mesh *mesh, const int64_t *cells,
   return status;
 }
 
+static dgobst_status split_like(dgobst_mesh *model, const dgobst_mesh *whole, dgobst_mesh **split) {
+  int splits[DGOBST_MAX_DIM];
+  for (int a = 0; a < model->dim; a++) splits[a] = model->axes[a].splits;
+  dgobst_communicator borrowed = model->communicator;
+  borrowed.cleanup = NULL;
+  DGI_TRY(dgobst_mesh_create_distributed(whole, &borrowed, splits, split));
+  (*split)->lender = dgobst_mesh_retain(model);
+  return DGOBST_OK;
+}
+
 dgobst_status dgi_resize_space(const dgobst_space *space, const int64_t *cells,
                                dgobst_space **resized) {
   dgobst_mesh *whole = NULL;
   dgobst_mesh *split = NULL;
   dgobst_status status = dgi_agree(space->mesh, resize_whole(space->mesh, cells, &whole));
   if (status == DGOBST_OK && space->mesh->distributed)
-    status = DGI_FAIL(DGOBST_ERROR_UNSUPPORTED, "a distributed mesh cannot be refined");
+    status = split_like(space->mesh, whole, &split);
   if (status == DGOBST_OK)
     status = dgobst_space_create(split ? split : whole, space->n - 1, resized);
   dgobst_mesh_release(split);
