@@ -11,7 +11,8 @@
 #include <string.h>
 
 enum {
-  MOST_STALLS = 3,       /* refinements in a row that bring no new least estimate */
+  MOST_STALLS = 3, /* refinements in a row that bring no new least estimate */
+  MOST_LEAPS = 2,
   LARGE_SPACE = 1 << 21, /* nodes, from which a hopeless refinement is given up */
 };
 
@@ -34,7 +35,7 @@ typedef struct {
   dgi_hjb_part part;     /* the latest solve's part of the whole run */
   double bytes_per_node; /* that the finest solve held */
   double least_error;
-  int stalls;
+  int stalls, leaps;
 } refinement;
 
 /* The size of a solve. */
@@ -125,6 +126,14 @@ static dgobst_status begin(refinement *r) {
   return DGOBST_OK;
 }
 
+/* An estimate that leaps up has met something that the coarser meshes missed, so it starts anew. */
+static void count_stalls(refinement *r) {
+  const double error = r->estimate.error;
+  const bool leaps = error > 3 * r->least_error && r->leaps++ < MOST_LEAPS;
+  r->stalls = error < 0.9 * r->least_error || isinf(error) || leaps ? 0 : r->stalls + 1;
+  if (r->stalls == 0) r->least_error = error;
+}
+
 /* Estimates the finest solution's error, and says whether that is accurate enough. */
 static dgobst_status assess(refinement *r, bool *accurate) {
   dgobst_solution *finest = r->solutions[0];
@@ -138,8 +147,7 @@ static dgobst_status assess(refinement *r, bool *accurate) {
   finest->error = estimate->error;
   finest->margin = isfinite(estimate->error) ? estimate->margin : INFINITY;
   *accurate = estimate->error <= r->hjb->accuracy;
-  r->stalls = estimate->error < 0.9 * r->least_error || isinf(estimate->error) ? 0 : r->stalls + 1;
-  if (r->stalls == 0) r->least_error = estimate->error;
+  count_stalls(r);
   return DGOBST_OK;
 }
 

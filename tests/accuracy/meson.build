@@ -1,1 +1,1 @@
-# Error estimates, and solving to an accuracy.
+unit_tests += ['accuracy/refinement']
