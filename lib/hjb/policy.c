@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "field/evaluate.h"
 #include "function/function.h"
+#include "hjb/front.h"
 #include "mesh/collective.h"
 #include <string.h>
 
@@ -207,6 +208,7 @@ static dgobst_status check_outputs(const dgobst_hjb *problem, const double *a, c
 dgobst_status dgobst_solution_control(const dgobst_solution *solution, double t, const double *x,
                                       double *a, double *b) {
   DGI_REQUIRE(solution);
+  if (!b && dgi_front_has_rays(solution, t, false)) return dgi_front_control(solution, t, x, a);
   const dgobst_hjb *problem = solution->problem;
   dgi_search search = {0};
   dgi_pair pair = {0};

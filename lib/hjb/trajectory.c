@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "function/function.h"
+#include "hjb/front.h"
 #include "hjb/policy.h"
 #include "mesh/collective.h"
 #include <string.h>
@@ -233,6 +234,8 @@ static dgobst_status trace(traveller *v, dgi_search *search, dgobst_trajectory *
 dgobst_status dgobst_trajectory_create(const dgobst_solution *solution, double t, const double *x,
                                        double dt, dgobst_trajectory **trajectory) {
   DGI_REQUIRE(solution);
+  if (dgi_front_has_rays(solution, t, true))
+    return dgi_front_trajectory(solution, t, x, dt, trajectory);
   const dgobst_hjb *problem = solution->problem;
   dgi_search search = {0};
   traveller v = {.solution = solution};
