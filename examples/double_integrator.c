@@ -63,7 +63,6 @@ int main(int argc, char **argv) {
   must(dgobst_hjb_create(space, dynamics, NULL, NULL, promises, target, &hjb));
   must(dgobst_hjb_set_controls(hjb, thrusts));
   must(dgobst_hjb_set_reach(hjb, DGOBST_REACH_TUBE));
-  must(dgobst_hjb_set_history(hjb, 40));
   must(dgobst_hjb_solve(hjb, 2.5, &solution));
   must(dgobst_trajectory_create(solution, 0, start, 0, &trajectory));
 

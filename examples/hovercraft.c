@@ -66,7 +66,6 @@ int main(int argc, char **argv) {
   must(dgobst_hjb_set_obstacle(hjb, rock));
   must(dgobst_hjb_set_reach(hjb, DGOBST_REACH_AVOID));
   must(dgobst_hjb_set_shear(hjb, DGOBST_ALL_AXES));
-  must(dgobst_hjb_set_history(hjb, 24));
   must(dgobst_hjb_solve(hjb, 4.2, &solution));
   must(dgobst_trajectory_create(solution, 0, start, 0, &trajectory));
 

@@ -145,15 +145,19 @@ static dgobst_status plan_between_snapshots(dgi_search *search, double s, double
   search->ahead.must_win = values[1][0] <= 0;
   if (!hopeful || !wins(problem, values[0][0])) size.moves = MOVES_TO_A_SNAPSHOT;
   DGI_TRY(dgi_search_plan(search, &size, s, x, best));
-  for (int index = 1; index < SIZES && !wins(problem, best->ranks[DGI_BY_VALUE]); index++) {
+  /* Each size is tried twice if there are arrival times, which have no false minima. */
+  const bool has_times = hopeful && search->ahead.must_win && solution->arrival;
+  for (int trial = 1; trial < 2 * SIZES && !wins(problem, best->ranks[DGI_BY_VALUE]); trial++) {
+    if (trial % 2 && !has_times) continue;
     /* With little hope, a search is tried only if it can get to the snapshot and settle it. */
-    if (!hopeful && (index > 1 || search->ahead.s > size.end)) break;
-    size.width = search_size(solution, index).width;
-    size.pairs = sizes[index].pairs;
-    size.same_place = sizes[index].same_place;
-    size.moves = MOVES_TO_A_SNAPSHOT;
+    if (!hopeful && (trial > 2 || search->ahead.s > size.end)) break;
+    dgi_search_size larger = search_size(solution, trial / 2);
+    larger.moves = MOVES_TO_A_SNAPSHOT;
+    larger.longest = size.longest;
+    larger.end = size.end;
+    larger.by_arrival = trial % 2;
     dgi_plan plan;
-    DGI_TRY(dgi_search_plan(search, &size, s, x, &plan));
+    DGI_TRY(dgi_search_plan(search, &larger, s, x, &plan));
     if (dgi_is_better_plan(problem, &plan, best)) *best = plan;
   }
   return DGOBST_OK;

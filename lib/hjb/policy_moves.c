@@ -307,6 +307,16 @@ static dgobst_status rank_timed(const move *m) {
   return DGOBST_OK;
 }
 
+static dgobst_status rank_by_arrival(const move *m) {
+  double *times = m->walls;
+  DGI_TRY(dgobst_solution_arrival(m->ahead->solution, m->count, m->x, times));
+  for (int64_t i = 0; i < m->count; i++) {
+    dgi_plan *plan = &m->children[i];
+    if (plan->stop > 0) plan->ranks[DGI_BY_VALUE] = rounded(times[i]);
+  }
+  return DGOBST_OK;
+}
+
 dgobst_status dgi_make_move(dgi_look_ahead *ahead, const dgi_offer *offer, double longest,
                             double end, int64_t count, const dgi_plan *parents,
                             dgi_plan *children) {
@@ -329,5 +339,7 @@ dgobst_status dgi_make_move(dgi_look_ahead *ahead, const dgi_offer *offer, doubl
   if (status == DGOBST_OK) status = follow(&m, longest, left);
   DGI_TRY(dgi_agree(problem->space->mesh, status));
   ahead->s = m.h == left ? end : ahead->s - m.h;
-  return ahead->fastest ? rank_fastest(&m) : rank_timed(&m);
+  if (ahead->fastest) return rank_fastest(&m);
+  DGI_TRY(rank_timed(&m));
+  return ahead->by_arrival && ahead->s > end ? rank_by_arrival(&m) : DGOBST_OK;
 }

@@ -31,6 +31,7 @@ typedef struct {
   const dgobst_solution *solution;
   bool fastest;
   bool must_win; /* the minimiser can win, so a plan through the obstacle is worse than any other */
+  bool by_arrival;  /* short of its end, a timed move is ranked by the arrival times */
   double start, s;  /* the time left at the state in question, and after the moves so far */
   double clearance; /* a fastest path pays where the obstacle's function is below this */
   dgi_buffer work;

@@ -193,6 +193,7 @@ dgobst_status dgi_search_plan(dgi_search *search, const dgi_search_size *size, d
   ahead->start = ahead->s = s;
   for (int move = 0; move < size->moves && ahead->s > size->end; move++) {
     double reach[DGOBST_MAX_DIM];
+    ahead->by_arrival = size->by_arrival && move + 1 < size->moves;
     dgi_arc_reach(space, b.parents[0].x, reach);
     DGI_TRY(
         dgi_make_move(ahead, &b.offer, size->longest, size->end, b.count, b.parents, b.children));
@@ -203,7 +204,8 @@ dgobst_status dgi_search_plan(dgi_search *search, const dgi_search_size *size, d
       search->first_move = s - ahead->s;
       shorten_offer(&b, size->pairs, reach);
     }
-    if (ahead->fastest && b.parents[0].stop < INFINITY) break;
+    const double stop = b.parents[0].stop;
+    if (ahead->fastest ? stop < INFINITY : ahead->by_arrival && stop <= 0) break;
   }
   *best = b.parents[0];
   return DGOBST_OK;

@@ -11,8 +11,9 @@ typedef struct {
   int moves; /* the most moves */
   /* Plans count as one if they end within this share of what the controls span in a move. */
   double same_place;
-  double longest; /* of a move */
-  double end;     /* the time s at which to stop, or -INFINITY */
+  bool by_arrival; /* a timed search is led by the arrival times until its last move */
+  double longest;  /* of a move */
+  double end;      /* the time s at which to stop, or -INFINITY */
 } dgi_search_size;
 
 /* Work space for one thread. Start it zeroed but for the look-ahead's solution and kind. */
