@@ -3,6 +3,7 @@
 #include "run.h"
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -161,9 +162,9 @@ static bool is_index_name(const char *field) {
   return strncmp(field, "Unnamed: ", 9) == 0 || strncmp(field, "level_", 6) == 0;
 }
 
-static int count_index_columns(const reader *in, int dim) {
+static int count_index_columns(const reader *in) {
   int count = 0;
-  while (count + dim < in->count && is_index_name(in->fields[count])) count++;
+  while (count + 1 < in->count && is_index_name(in->fields[count])) count++;
   return count;
 }
 
@@ -174,18 +175,18 @@ static bool counts_from_zero(const reader *in, int first) {
   return true;
 }
 
-static bool is_header(const reader *in, int dim) {
-  const int indices = count_index_columns(in, dim);
+static bool is_header(const reader *in, const table *out) {
+  const int indices = count_index_columns(in);
   if (indices > 0 && counts_from_zero(in, indices)) return true;
   double value = 0;
   for (int i = 0; i < in->count; i++)
     if (parse_number(in->fields[i], &value)) return false;
-  return in->count >= dim;
+  return in->count >= out->dim || strcasecmp(in->fields[0], out->columns[0].name) == 0;
 }
 
 /* Columns that the header does not name keep their usual place, which must then be free. */
 static void read_header(const reader *in, table *out) {
-  const int indices = count_index_columns(in, out->dim);
+  const int indices = count_index_columns(in);
   const char *unnamed = NULL;
   bool moved = false;
   if (indices > 0) out->named = in->count;
@@ -203,6 +204,13 @@ static void read_header(const reader *in, table *out) {
     moved |= out->places[c] != indices + c;
   }
   if (moved && unnamed) BAD_LINE(in, "the header has no column %s", unnamed);
+  for (int c = 0; c < out->dim; c++)
+    if (out->places[c] >= in->count)
+      BAD_LINE(in, "the header has no column %s", out->columns[c].name);
+  for (int c = 0; c < out->dim; c++)
+    if (strcasecmp(in->fields[out->places[c]], out->columns[c].name) != 0)
+      fprintf(stderr, "note: column '%.40s' is read as %s\n", in->fields[out->places[c]],
+              out->columns[c].name);
   if (in->count > out->widest) out->widest = in->count;
 }
 
@@ -255,7 +263,8 @@ static void read_row(const reader *in, table *out) {
     if (!*field) BAD_LINE(in, "%s is missing", column->name);
     if (!parse_number(field, &row[c]) || !isfinite(row[c]))
       BAD_LINE(in, "%s is '%.40s'; it must be a finite number", column->name, field);
-    if (row[c] >= column->least && row[c] <= column->most) continue;
+    const double slack = 128 * DBL_EPSILON * fabs(row[c]); /* within what the library allows */
+    if (row[c] >= column->least - slack && row[c] <= column->most + slack) continue;
     if (out->maybe_indexed) refuse_index(in, out);
     BAD_LINE(in, "%s is %.40s, outside the domain; it must be from %g to %g", column->name, field,
              column->least, column->most);
@@ -273,7 +282,7 @@ double *read_points(const char *path, int dim, const point_column *columns, int6
   for (bool first = true; read_line(&in);) {
     split(&in);
     if (in.count == 0) continue;
-    if (first && is_header(&in, dim)) {
+    if (first && is_header(&in, &out)) {
       read_header(&in, &out);
     } else {
       read_row(&in, &out);

@@ -25,8 +25,14 @@ class Points(unittest.TestCase):
                 for separator in ",;\t":
                     lines = [line.replace(",", separator) for line in [header, *rows]]
                     with self.subTest(lines):
-                        self.assertEqual(read(*lines), (0, POINTS, ""))
-        self.assertEqual(read(",Unnamed: 0,a,b,c", *indexed("0,5", "1,6", "2,7")), (0, POINTS, ""))
+                        self.assertEqual(read(*lines)[:2], (0, POINTS))
+        code, points, notes = read(",Unnamed: 0,a,b,c", *indexed("0,5", "1,6", "2,7"))
+        self.assertEqual((code, points), (0, POINTS))
+        self.assertIn("column 'c' is read as psi", notes)
+
+    def test_an_index_does_not_stand_in_for_a_missing_column(self):
+        for header in ",px,py", "id,x,y", ",0,1", "x,y":
+            self.assertIn("the header has no column psi", read(header, "0,7.5,1.5")[2])
 
     def test_what_may_be_an_index_is_refused(self):
         many = [f"{i},1.5,2,3" for i in range(30)]
@@ -50,9 +56,13 @@ class Points(unittest.TestCase):
         whole = ["0,1,2", "1,1,2", "2,1,2"]
         valued = [point + ",0.5" for point in whole]
         for lines in whole, ["x,y,psi,value", *valued], ["x,y,theta,value", *valued]:
-            self.assertEqual(read(*lines), (0, whole, ""))
+            self.assertEqual(read(*lines)[:2], (0, whole))
         self.assertEqual(read("1,2,3,0.5", "1,3,3,0.5"), (0, ["1,2,3", "1,3,3"], ""))
         self.assertEqual(read("1,2,3,safe", "2,3,3,safe"), (0, ["1,2,3", "2,3,3"], ""))
+
+    def test_a_rounding_error_past_a_side_is_inside(self):
+        self.assertEqual(read("20.000000000000004,-10.000000000000002,0"), (0, ["20,-10,0"], ""))
+        self.assertIn("outside the domain", read("20.000001,0,0")[2])
 
 
 unittest.main()
