@@ -18,6 +18,7 @@ struct dgi_draft {
   FILE *stream;
   locale_t plain;
   int error;
+  char buffer[1 << 16]; /* the stream's own would make a system call of every page */
 };
 
 static dgobst_status open_folder(dgi_draft *draft) {
@@ -62,9 +63,12 @@ static dgobst_status open_stream(dgi_draft *draft, const char *path) {
   const int descriptor = create_temporary(draft, exists ? 0600 : 0666);
   if (descriptor < 0) return dgi_io_fail("write", path, errno);
   draft->stream = fdopen(descriptor, "wb");
-  if (draft->stream) return exists ? dgi_target_pass_on(path, &former, descriptor) : DGOBST_OK;
-  (void)close(descriptor);
-  return DGI_FAIL(DGOBST_ERROR_MEMORY, "out of memory to write \"%s\"", path);
+  if (!draft->stream) {
+    (void)close(descriptor);
+    return DGI_FAIL(DGOBST_ERROR_MEMORY, "out of memory to write \"%s\"", path);
+  }
+  (void)setvbuf(draft->stream, draft->buffer, _IOFBF, sizeof draft->buffer);
+  return exists ? dgi_target_pass_on(path, &former, descriptor) : DGOBST_OK;
 }
 
 dgobst_status dgi_draft_begin(const char *path, dgi_draft **draft) {

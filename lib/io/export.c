@@ -107,7 +107,7 @@ dgobst_status dgi_export_values(const dgi_export *job, const dgobst_field *field
 
 void dgi_export_coordinates(const dgi_export *job, int axis) {
   if (!job->draft) return;
-  enum { RUN = 2048 };
+  enum { RUN = 1024 };
   const int64_t total = job->grid.axes[axis].count;
   for (int64_t done = 0; done < total && dgi_draft_status(job->draft) == DGOBST_OK; done += RUN) {
     double x[RUN];

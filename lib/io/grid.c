@@ -1,6 +1,7 @@
 #include "grid.h"
 
 #include "base/references.h"
+#include <float.h>
 #include <stdlib.h>
 
 #define MAX_POINTS (INT64_C(1) << 40)
@@ -52,10 +53,16 @@ static dgobst_status set_axis(dgi_grid *grid, int a, dgi_grid_axis chosen, dgi_s
   if (chosen.spacing == DGI_NODES)
     chosen = (dgi_grid_axis){nodes, domain->lower, domain->upper,
                              dgi_layout_nodes(&grid->layout, a) + (nodes == DGI_NODES ? 0 : 2)};
-  if (!domain->periodic && (chosen.lower < domain->lower || chosen.upper > domain->upper))
+  /* As in the core's queries, a rounding error past a side means the side. */
+  const double slack = 256 * DBL_EPSILON * fmax(fabs(domain->lower), fabs(domain->upper));
+  const bool below = chosen.lower < domain->lower - slack;
+  if (!domain->periodic && (below || chosen.upper > domain->upper + slack))
     return DGI_FAIL(DGOBST_ERROR_OUTSIDE, "view reaches %.17g on axis %d, outside [%.17g, %.17g]",
-                    chosen.lower < domain->lower ? chosen.lower : chosen.upper, a, domain->lower,
-                    domain->upper);
+                    below ? chosen.lower : chosen.upper, a, domain->lower, domain->upper);
+  if (!domain->periodic) {
+    chosen.lower = fmin(fmax(chosen.lower, domain->lower), domain->upper);
+    chosen.upper = fmin(fmax(chosen.upper, domain->lower), domain->upper);
+  }
   if (chosen.count > MAX_POINTS / grid->size)
     return DGI_FAIL(DGOBST_ERROR_LIMIT, "view has more than 2^40 points");
   grid->axes[a] = chosen;

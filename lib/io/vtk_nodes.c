@@ -10,7 +10,7 @@
 #include "base/arithmetic.h"
 #include <stdlib.h>
 
-enum { RUNS = 3, LINE_VALUES = 8, MOST_PIECE_VALUES = 1 << 22 };
+enum { RUNS = 3, LINE_VALUES = 8, FEWEST_LAYERS = 2 * LINE_VALUES, MOST_PIECE_VALUES = 1 << 22 };
 
 typedef struct {
   int64_t point, count;
@@ -77,8 +77,8 @@ static void plan(transposition *work, const dgi_layout *layout, const dgobst_mes
   }
   int64_t extent[DGI_VTK_AXES];
   for (int d = 0; d < DGI_VTK_AXES; d++) extent[d] = work->directions[d].points;
-  /* A piece with fewer layers would use only a part of each cache line that it reads. */
-  const int64_t wanted = extent[0] > 1 ? LINE_VALUES * extent[1] * extent[2] : 0;
+  /* A piece with few layers would use only a part of the cache lines that it reads. */
+  const int64_t wanted = extent[0] > 1 ? FEWEST_LAYERS * extent[1] * extent[2] : 0;
   work->piece = dgi_piece_begin_within(DGI_VTK_AXES, extent,
                                        dgi_clamp(wanted, DGI_PIECE_VALUES / 4, MOST_PIECE_VALUES));
 }

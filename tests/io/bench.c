@@ -50,6 +50,8 @@ int main(void) {
   measure(1, (int64_t[]){1000000}, 2);
   measure(2, (int64_t[]){100, 100}, 2);
   measure(2, (int64_t[]){512, 512}, 3);
+  measure(2, (int64_t[]){4, 100000}, 2);
+  measure(2, (int64_t[]){100000, 4}, 2);
   measure(3, (int64_t[]){14, 10, 12}, 3);
   measure(3, (int64_t[]){50, 50, 50}, 2);
   measure(3, (int64_t[]){64, 64, 64}, 3);

@@ -133,6 +133,28 @@ static void views_are_checked(void **state) {
   dgobst_field_release(u);
 }
 
+static void a_rounding_error_past_a_side_means_the_side(void **state) {
+  (void)state;
+  static small_file exact;
+  dgobst_field *u = small_field(1);
+  dgobst_view *view = NULL;
+  const double lower = -1 - 1 / 10.0;
+  const double upper = 2 + 1 / 3.0;
+  assert_ok(dgobst_view_create(&view));
+  assert_ok(dgobst_view_set_samples(view, 1, lower - 1e-14, upper + 1e-14, 3));
+  assert_ok(write_as(CSV, "a", view, u));
+  read_small_file("a", &file);
+  double lowers[2];
+  double uppers[2];
+  assert_ok(dgobst_mesh_box(dgobst_space_mesh(dgobst_field_space(u)), lowers, uppers));
+  assert_ok(dgobst_view_set_samples(view, 1, lowers[1], uppers[1], 3));
+  assert_ok(write_as(CSV, "a", view, u));
+  read_small_file("a", &exact);
+  assert_string_equal(file.bytes, exact.bytes);
+  dgobst_view_release(view);
+  dgobst_field_release(u);
+}
+
 static void lists_of_fields_are_checked(void **state) {
   (void)state;
   dgobst_field *u = small_field(1);
@@ -222,6 +244,7 @@ int main(void) {
       folder_test(only_files_are_replaced),
       folder_test(links_modes_and_neighbours_stay),
       folder_test(views_are_checked),
+      folder_test(a_rounding_error_past_a_side_means_the_side),
       folder_test(lists_of_fields_are_checked),
       folder_test(a_series_continues_only_its_own_list),
       folder_test(a_series_runs_either_way_in_time),

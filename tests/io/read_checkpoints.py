@@ -81,6 +81,15 @@ class Checkpoints(unittest.TestCase):
                                           np.arange(2 * 200 * 802).reshape(2, 200, 802) / 7)
             self.check_sums(file)
 
+    def test_the_sums_of_the_description(self):
+        subprocess.run([TOOL, "checkpoints"], cwd=self.folder, check=True, capture_output=True)
+        numbers = np.array([2, 1, 0.1, 0, 7, 3, -1, 2, 1, 1, 2, 0, 0, 0, 0], "<f8")
+        with h5py.File(self.folder / "small.h5") as file:
+            numbers[11:13] = [file["mesh/axis1"].attrs[end] for end in ("lower", "upper")]
+            self.assertEqual(file["checksums"].attrs["description"], zlib.crc32(numbers.tobytes()))
+            self.assertEqual(dict(file["checksums/attributes"].attrs), {
+                "dt": zlib.crc32(np.array(0.25, "<f8")), "title": zlib.crc32("Größe".encode())})
+
     def test_we_read_h5pys(self):
         with h5py.File(self.path, "w", libver="latest") as file:
             file.attrs.update(format=np.bytes_("dgobst-checkpoint"), version=1, dim=2, degree=1,
