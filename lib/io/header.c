@@ -153,6 +153,7 @@ bool dgi_is_sound_structure(dgi_hdf5_file *file, H5FD_mem_t type, uint64_t addre
   /* HDF5 reads the start of a header, then the rest of its first block, then the other blocks. */
   for (size_t i = 0; i < file->block_count; i++)
     if (address - file->blocks[i].address < file->blocks[i].size) return true;
+  file->has_heaps |= size >= 4 && memcmp(bytes, "FRHP", 4) == 0;
   return is_other_structure(size, bytes) || is_sound_header(file, address);
 }
 

@@ -18,6 +18,7 @@ typedef struct {
   int error; /* the errno of the first read or write that failed */
   bool writing;
   bool unprotected;       /* whether a header without a checksum has been read */
+  bool has_heaps;         /* whether links or attributes were found outside their headers */
   dgi_byte_range *blocks; /* those of the latest sound header */
   size_t block_count, block_room;
   hid_t driver, id;

@@ -131,11 +131,18 @@ static dgobst_status check_description(dgi_hdf5_file *file, hid_t sums, dgi_cont
       DGI_CHECKSUMS);
 }
 
+/* HDF5 keeps an attribute of over 4 KiB, with its name and type, apart from its heap's checksums.
+ */
+static bool is_unprotected(const dgi_hdf5_file *file, const dgi_entry *entry) {
+  enum { LONG_TEXT = 3700 };
+  return file->unprotected || (file->has_heaps && entry->text && strlen(entry->text) > LONG_TEXT);
+}
+
 static dgobst_status check_attributes(dgi_hdf5_file *file, hid_t sums, dgi_contents *contents) {
   for (int i = 0; i < contents->attribute_count; i++) {
     dgi_entry *entry = &contents->attributes[i];
     int64_t saved = 0;
-    if (H5Aexists(sums, entry->name) == 0) continue;
+    if (!is_unprotected(file, entry) || H5Aexists(sums, entry->name) == 0) continue;
     DGI_TRY(dgi_get_integer(file, sums, entry->name, 0, UINT32_MAX, &saved));
     entry->changed = saved != dgi_attribute_crc(entry->number, entry->text);
   }
@@ -191,8 +198,9 @@ dgobst_status dgi_store_open(dgi_hdf5_file *file, dgi_contents *contents) {
   DGI_TRY(read_group(file, "/fields", list_fields, contents));
   DGI_TRY(read_group(file, "/attributes", dgi_list_attributes, contents));
   /* Under HDF5's own checksums, a value that differs from ours was changed on purpose. */
-  if (file->unprotected && H5Lexists(file->id, DGI_CHECKSUMS, H5P_DEFAULT) != 0) {
-    DGI_TRY(read_group(file, DGI_CHECKSUMS, check_description, contents));
+  if ((file->unprotected || file->has_heaps) &&
+      H5Lexists(file->id, DGI_CHECKSUMS, H5P_DEFAULT) != 0) {
+    if (file->unprotected) DGI_TRY(read_group(file, DGI_CHECKSUMS, check_description, contents));
     DGI_TRY(read_group(file, DGI_ATTRIBUTE_CHECKSUMS, check_attributes, contents));
   }
   return check_mesh(file, &contents->layout);

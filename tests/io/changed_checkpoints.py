@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import zlib
 from pathlib import Path
 
 import h5py
@@ -143,6 +144,16 @@ class Quick(Changed):
         self.assert_refused(spoil(-1), "time or step fails its checksum")
         self.assert_refused(spoil(3 / 7), "/fields/u fail their checksum")
         self.assertIn('"dt" fails its checksum', self.output(TOOL, "list", spoil(0.25)))
+
+    def test_damage_in_a_long_text(self):
+        text = b"long " * 1000
+        with h5py.File(self.copy(), "r+") as file:
+            file["attributes"].attrs.update({f"a{i}": i for i in range(9)}, text=np.bytes_(text))
+            file["checksums/attributes"].attrs["text"] = zlib.crc32(text)
+        path = self.repack("-L", "a.h5")
+        self.assertIn(text.decode(), self.output(TOOL, "list", path))
+        path.write_bytes(path.read_bytes().replace(b"long", b"lung", 1))
+        self.assertIn('"text" fails its checksum', self.output(TOOL, "list", path))
 
     def test_a_change_on_purpose_holds(self):
         def remove_checksums():
