@@ -111,6 +111,15 @@ DGOBST_API dgobst_status dgobst_hjb_set_discount(dgobst_hjb *hjb, double rate);
  * found by sampling the dynamics at every node, which is exact but takes longer. */
 DGOBST_API dgobst_status dgobst_hjb_set_shear(dgobst_hjb *hjb, unsigned axes);
 
+/** Promises that the dynamics are f0(t, x) plus a column g_j(t, x) times each component j of a and
+ * then of b, and says what those depend on. axes[j * dim + i] is the set of axes on which component
+ * i of term j depends, with f0 as term 0; so @p count is dim times one more than the components of
+ * both inputs. A solve then calls the dynamics only where these sets require, and not at every
+ * node. It gives #DGOBST_ERROR_ARGUMENT if a few further samples contradict the promise. A count
+ * of 0, the default, withdraws it. */
+DGOBST_API dgobst_status dgobst_hjb_set_affine(dgobst_hjb *hjb, int64_t count,
+                                               const unsigned *axes);
+
 /** With @p enabled not 0, the default, a game without running cost is probed at thousands of seeded
  * states for the form f1(t, x, a) + f2(t, x, b). If it has it, the players move in turn, which
  * takes |A| + 2 |B| - 2 transports in place of |A| |B|, at the price of Strang's splitting error.

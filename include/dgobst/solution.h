@@ -46,8 +46,13 @@ DGOBST_API double dgobst_solution_duration(const dgobst_solution *solution);
 /** The number of steps taken. */
 DGOBST_API int64_t dgobst_solution_steps(const dgobst_solution *solution);
 
-/** The number of transports in each step, which shows whether the players were separated. */
+/** The number of choices of inputs that a step tried: every pair, or fewer if the inputs were split.
+ * It is 0 for a front without a set of directions. */
 DGOBST_API int64_t dgobst_solution_transports(const dgobst_solution *solution);
+
+/** A few lines for people, on the structure that the solve found and the method and steps that it
+ * chose. The text is valid as long as the solution is. Its wording may change. */
+DGOBST_API const char *dgobst_solution_summary(const dgobst_solution *solution);
 
 /** 1 if the solve met its steady tolerance, else 0. */
 DGOBST_API int dgobst_solution_converged(const dgobst_solution *solution);
@@ -65,22 +70,24 @@ DGOBST_API dgobst_status dgobst_solution_arrival_field(const dgobst_solution *so
                                                        double never, dgobst_field *times);
 
 /** Writes the optimal control @p a and the worst answer @p b at time @p t and state @p x, by
- * looking up to a step ahead. Either may be NULL, and must be if that player has no set. In a
- * forward problem they are the inputs that lead to @p x.
+ * looking a few cells ahead. Either may be NULL, and must be if that player has no set. In a
+ * forward problem they are the inputs that lead to @p x. #DGOBST_ERROR_UNSUPPORTED at degree 0.
  *
  * For a steady tube, reach-avoid problem or front, with a minimising control and no cost or
- * discount, the control is that of the fastest path, whatever @p t. Otherwise it is the best for
- * the time that remains. #DGOBST_ERROR_UNSUPPORTED without dgobst_hjb_set_history(), except in that
- * second case at the time of the last step or at a steady state. */
+ * discount, the control is that of the fastest path, whatever @p t. That needs arrival times or
+ * dgobst_hjb_set_history(). Otherwise it is the best for the time that remains, which needs the
+ * history, except at the time of the last step or at a steady state. Without what it needs it gives
+ * #DGOBST_ERROR_UNSUPPORTED. */
 DGOBST_API dgobst_status dgobst_solution_control(const dgobst_solution *solution, double t,
                                                  const double *x, double *a, double *b);
 
 /** Follows dgobst_solution_control() from the state @p x at time @p t with the classical
- * Runge-Kutta method, choosing again after each @p dt; 0 takes a quarter of the solve's step. A
- * forward problem is traced back, so its path ends at @p x. A tube's path stops in the target. That
- * of a set, or of a forward tube that is not steady, uses all the time, so give the latter the
- * arrival time of @p x as @p t. The fastest path has the whole horizon, whatever @p t.
- * #DGOBST_ERROR_LIMIT if @p dt divides the time into more than a million steps. */
+ * Runge-Kutta method, choosing again after each @p dt; with 0, after a quarter of a cell or of the
+ * solve's step, whichever is less. The target and the obstacle are met all along each step, and the
+ * last step ends where they are. A forward problem is traced back, so its path ends at @p x. A
+ * tube's path stops in the target. That of a set, or of a forward tube that is not steady, uses all
+ * the time, so give the latter the arrival time of @p x as @p t. The fastest path has the whole
+ * horizon, whatever @p t. #DGOBST_ERROR_LIMIT if there would be more than a million steps. */
 DGOBST_API dgobst_status dgobst_trajectory_create(const dgobst_solution *solution, double t,
                                                   const double *x, double dt,
                                                   dgobst_trajectory **trajectory);

@@ -14,108 +14,180 @@
 #include "mesh/collective.h"
 #include <string.h>
 
-enum { HALVINGS = 12, MOST_POLLS = 40 };
+/* Sites are searched together, so that the function gets few calls with many points. */
+enum { HALVINGS = 12, MOST_POLLS = 40, SITES_AT_ONCE = 512 };
+
+/* A node, and the box out to its neighbours. */
+typedef struct {
+  double x[DGOBST_MAX_DIM], ends[DGOBST_MAX_DIM][2];
+  double height;
+  int64_t node;
+  unsigned rising;  /* the axes along which a neighbour is higher */
+  unsigned foreign; /* bit 2 a + side: that neighbour is not among this rank's nodes */
+  int halvings;
+} site;
 
 typedef struct {
   const dgobst_space *space;
   const dgobst_function *function;
   const double *samples;
   double sign; /* the search is for minima of the function times this */
+  double *values;
+  int64_t count, room;
+  site *sites;
+  double *points, *heights; /* of the trials: at most two for each site and axis */
+  int64_t trials;
 } seeker;
 
-/* A node, and the box out to its neighbours. */
-typedef struct {
-  double x[DGOBST_MAX_DIM], ends[DGOBST_MAX_DIM][2];
-  double height;
-  unsigned rising; /* the axes along which a neighbour is higher */
-} site;
+static void add_trial(seeker *job, const site *place, int axis, double coordinate) {
+  double *point = job->points + job->trials++ * job->space->dim;
+  for (int a = 0; a < job->space->dim; a++) {
+    const dgi_axis *along = &job->space->mesh->axes[a];
+    point[a] = a == axis ? coordinate : place->x[a];
+    if (along->periodic) point[a] = dgi_axis_wrap(along, point[a]);
+  }
+}
 
-static dgobst_status height_at(const seeker *job, const double *x, int axis, double coordinate,
-                               double *height) {
-  double point[DGOBST_MAX_DIM];
-  for (int a = 0; a < job->space->dim; a++)
-    point[a] = dgi_axis_wrap(&job->space->mesh->axes[a], a == axis ? coordinate : x[a]);
-  DGI_TRY(dgi_evaluate(job->function, "the initial value", 0, 1, point, height));
-  *height *= job->sign;
+/* The view of a distributed field refuses other ranks' points, which then count as high. */
+static dgobst_status run_trials(seeker *job) {
+  static const char name[] = "the initial value";
+  const dgobst_status all = dgi_evaluate(job->function, name, 0, job->trials, job->points, job->heights);
+  if (all != DGOBST_ERROR_UNSUPPORTED) DGI_TRY(all);
+  for (int64_t i = 0; i < job->trials; i++) {
+    const dgobst_status own =
+        all == DGOBST_OK ? DGOBST_OK
+                         : dgi_evaluate(job->function, name, 0, 1, job->points + i * job->space->dim,
+                                        job->heights + i);
+    if (own != DGOBST_ERROR_UNSUPPORTED) DGI_TRY(own);
+    job->heights[i] = own == DGOBST_OK ? job->sign * job->heights[i] : INFINITY;
+  }
+  job->trials = 0;
   return DGOBST_OK;
 }
 
-/* Leaves `rising` empty unless the node is a local minimum. A neighbour that this rank does not
- * hold is asked of the function; past the last node that is the side of the domain. */
-static dgobst_status survey(const seeker *job, int64_t node, site *place) {
+/* A neighbour that this rank does not hold is asked of the function; past the last node that is the
+ * side of the domain. */
+static void add_site(seeker *job, int64_t node, const int64_t *index) {
   const dgobst_space *space = job->space;
-  unsigned rising = 0;
-  dgi_node_points(space, DGI_NO_AXIS, node, 1, place->x);
+  site *place = &job->sites[job->count++];
+  *place = (site){.height = job->sign * job->samples[node], .node = node};
+  for (int a = 0; a < space->dim; a++) place->x[a] = dgi_node_coordinate(space, a, index[a]);
   for (int a = 0; a < space->dim; a++) {
     const dgi_axis *axis = &space->mesh->axes[a];
     for (int side = 0; side < 2; side++) {
-      const int64_t index = node / space->stride[a] % space->extent[a] + (side ? 1 : -1);
-      double end = dgi_unwrapped_node(space, axis, axis->first * space->n + index);
+      const int64_t step = 2 * side - 1;
+      double end = dgi_unwrapped_node(space, axis, axis->first * space->n + index[a] + step);
       if (!axis->periodic) end = dgi_fmin(dgi_fmax(end, axis->lower), axis->upper);
       place->ends[a][side] = end;
-      double height = 0;
-      if (index >= 0 && index < space->extent[a])
-        height = job->sign * job->samples[node + (side ? 1 : -1) * space->stride[a]];
-      else
-        DGI_TRY(height_at(job, place->x, a, end, &height));
-      if (height < place->height) return DGOBST_OK;
-      if (height > place->height) rising |= DGOBST_AXIS(a);
+      if (index[a] + step < 0 || index[a] + step >= space->extent[a]) {
+        place->foreign |= 1U << (2 * a + side);
+        add_trial(job, place, a, end);
+      } else if (job->sign * job->samples[node + step * space->stride[a]] > place->height) {
+        place->rising |= DGOBST_AXIS(a);
+      }
     }
   }
-  place->rising = rising;
-  return DGOBST_OK;
+}
+
+/* Leaves `rising` empty at the sites that are no local minima after all. */
+static void hear_foreign_neighbours(const seeker *job) {
+  const double *height = job->heights;
+  for (site *place = job->sites; place < job->sites + job->count; place++) {
+    bool lowest = true;
+    for (int bit = 0; place->foreign >> bit; bit++) {
+      if (!(place->foreign >> bit & 1U)) continue;
+      if (*height > place->height) place->rising |= DGOBST_AXIS(bit / 2);
+      lowest &= *height++ >= place->height;
+    }
+    if (!lowest) place->rising = 0;
+  }
+}
+
+static bool is_searching(const site *place) { return place->rising && place->halvings < HALVINGS; }
+
+static double trial_coordinate(const site *place, int bit) {
+  const double *ends = place->ends[bit / 2];
+  const double stride = (ends[1] - ends[0]) / (double)(4 << place->halvings);
+  return dgi_fmin(dgi_fmax(place->x[bit / 2] + (bit % 2 ? stride : -stride), ends[0]), ends[1]);
+}
+
+/* Moves a site to the lowest of its trials, or else halves its stride. Returns the next site's. */
+static const double *take_best_trial(site *place, const double *height) {
+  int best = -1;
+  for (int bit = 0; place->rising >> bit / 2; bit++) {
+    if (!(place->rising & DGOBST_AXIS(bit / 2))) continue;
+    if (*height < place->height) place->height = *height, best = bit;
+    height++;
+  }
+  if (best < 0)
+    place->halvings++;
+  else
+    place->x[best / 2] = trial_coordinate(place, best);
+  return height;
 }
 
 /* Compass search, which needs no smoothness. */
-static dgobst_status descend(const seeker *job, site *place) {
-  int halvings = 0;
-  for (int poll = 0; poll < MOST_POLLS && halvings < HALVINGS; poll++) {
-    const double before = place->height;
-    for (int a = 0; a < job->space->dim; a++) {
-      const double *ends = place->ends[a];
-      const double stride = ldexp(ends[1] - ends[0], -2 - halvings);
-      for (int side = 0; side < 2 && place->rising & DGOBST_AXIS(a); side++) {
-        const double trial =
-            dgi_fmin(dgi_fmax(place->x[a] + (side ? stride : -stride), ends[0]), ends[1]);
-        double height = 0;
-        DGI_TRY(height_at(job, place->x, a, trial, &height));
-        if (height >= place->height) continue;
-        place->height = height;
-        place->x[a] = trial;
-        break;
-      }
-    }
-    halvings += place->height == before;
+static dgobst_status search_sites(seeker *job) {
+  DGI_TRY(run_trials(job));
+  hear_foreign_neighbours(job);
+  site *end = job->sites + job->count;
+  for (int poll = 0; poll < MOST_POLLS; poll++) {
+    for (const site *place = job->sites; place < end; place++)
+      for (int bit = 0; is_searching(place) && place->rising >> bit / 2; bit++)
+        if (place->rising & DGOBST_AXIS(bit / 2))
+          add_trial(job, place, bit / 2, trial_coordinate(place, bit));
+    if (job->trials == 0) break;
+    DGI_TRY(run_trials(job));
+    const double *height = job->heights;
+    for (site *place = job->sites; place < end; place++)
+      if (is_searching(place)) height = take_best_trial(place, height);
   }
+  for (const site *place = job->sites; place < end; place++)
+    if (place->rising) job->values[place->node] = job->sign * place->height;
+  job->count = 0;
   return DGOBST_OK;
 }
 
-/* A cheap first test, which nearly all nodes fail. */
-static bool has_lower_neighbour(const seeker *job, int64_t node, const int64_t *index) {
+/* A cheap first test, which nearly all nodes fail: no neighbour is lower, and they are not all
+ * level. */
+static bool may_be_a_minimum(const seeker *job, int64_t node, const int64_t *index) {
   const dgobst_space *space = job->space;
   const double *at = job->samples + node;
-  for (int a = space->dim - 1; a >= 0; a--)
-    if ((index[a] > 0 && job->sign * (at[-space->stride[a]] - *at) < 0) ||
-        (index[a] < space->extent[a] - 1 && job->sign * (at[space->stride[a]] - *at) < 0))
-      return true;
-  return false;
+  bool level = true;
+  for (int a = 0; a < space->dim; a++) {
+    const bool inner[2] = {index[a] > 0, index[a] < space->extent[a] - 1};
+    const double below = inner[0] ? job->sign * (at[-space->stride[a]] - *at) : 0;
+    const double above = inner[1] ? job->sign * (at[space->stride[a]] - *at) : 0;
+    if (below < 0 || above < 0) return false;
+    level &= below == 0 && above == 0 && inner[0] && inner[1];
+  }
+  return !level;
 }
 
-static dgobst_status sharpen(const seeker *job, double *values) {
+static dgobst_status visit_nodes(seeker *job) {
   const dgobst_space *space = job->space;
   int64_t index[DGOBST_MAX_DIM] = {0};
   for (int64_t node = 0; node < space->size; node++) {
-    if (!has_lower_neighbour(job, node, index)) {
-      site place = {.height = job->sign * job->samples[node]};
-      dgobst_status status = survey(job, node, &place);
-      if (status == DGOBST_OK && place.rising) status = descend(job, &place);
-      if (status == DGOBST_OK && place.rising) values[node] = job->sign * place.height;
-      /* The view of a distributed field refuses other ranks' points; the node keeps its sample. */
-      if (status != DGOBST_ERROR_UNSUPPORTED) DGI_TRY(status);
-    }
+    if (may_be_a_minimum(job, node, index)) add_site(job, node, index);
+    if (job->count == job->room) DGI_TRY(search_sites(job));
     for (int a = space->dim - 1; a >= 0 && ++index[a] == space->extent[a]; a--) index[a] = 0;
   }
-  return DGOBST_OK;
+  return search_sites(job);
+}
+
+static dgobst_status sharpen(seeker *job) {
+  const int dim = job->space->dim;
+  job->room = dgi_clamp(job->space->size / 64, 1, SITES_AT_ONCE);
+  const int64_t trials = job->room * 2 * dim;
+  job->sites = dgi_allocate(job->space->mesh->context, 1,
+                            (size_t)job->room * sizeof(site) +
+                                (size_t)(trials * (dim + 1)) * sizeof(double));
+  if (!job->sites) return DGOBST_ERROR_MEMORY;
+  job->heights = (double *)(job->sites + job->room);
+  job->points = job->heights + trials;
+  const dgobst_status status = visit_nodes(job);
+  dgi_free(job->sites);
+  return status;
 }
 
 static dgobst_status sample(dgobst_hjb *problem, dgobst_function **function, double *arrays[2]) {
@@ -128,9 +200,10 @@ static dgobst_status sample(dgobst_hjb *problem, dgobst_function **function, dou
   DGI_TRY(dgi_sample_nodes(*function, "the initial value", space, 0, &arrays[0]));
   memcpy(arrays[1], arrays[0], (size_t)space->size * sizeof(double));
   for (dgobst_player player = DGOBST_CONTROL; player <= DGOBST_DISTURBANCE; player++) {
-    const seeker job = {space, *function, arrays[0], player == problem->minimiser ? 1 : -1};
+    seeker job = {space, *function, arrays[0], player == problem->minimiser ? 1 : -1,
+                  .values = arrays[1]};
     if (problem->clip && dgi_choices(dgi_hjb_set_of(problem, player)) > 1)
-      DGI_TRY(sharpen(&job, arrays[1]));
+      DGI_TRY(sharpen(&job));
   }
   return DGOBST_OK;
 }

@@ -226,6 +226,27 @@ dgobst_status dgobst_hjb_set_shear(dgobst_hjb *hjb, unsigned axes) {
   return DGOBST_OK;
 }
 
+static dgobst_status check_columns(const dgobst_hjb *hjb, int64_t count, const unsigned *axes,
+                                   unsigned *resolved) {
+  DGI_TRY(refuse_front(hjb, "columns"));
+  DGI_TRY(dgi_check_range("count", count, 0,
+                          (1 + 2 * DGOBST_MAX_CONTROL_DIM) * (int64_t)hjb->space->dim));
+  if (count > 0) DGI_REQUIRE(axes);
+  for (int64_t i = 0; i < count; i++) {
+    resolved[i] = axes[i];
+    DGI_TRY(dgi_resolve_axes("an entry of axes", hjb->space->dim, &resolved[i]));
+  }
+  return DGOBST_OK;
+}
+
+dgobst_status dgobst_hjb_set_affine(dgobst_hjb *hjb, int64_t count, const unsigned *axes) {
+  unsigned resolved[sizeof hjb->affine.axes / sizeof(unsigned)] = {0};
+  CHECK_SETTING(check_columns(hjb, count, axes, resolved));
+  hjb->affine.count = count;
+  memcpy(hjb->affine.axes, resolved, sizeof resolved);
+  return DGOBST_OK;
+}
+
 dgobst_status dgobst_hjb_set_separation(dgobst_hjb *hjb, int enabled) {
   DGI_REQUIRE(hjb);
   hjb->separation = enabled;
@@ -304,6 +325,18 @@ static dgobst_status check_combination(const dgobst_hjb *hjb, double horizon) {
     return DGI_FAIL(DGOBST_ERROR_UNSUPPORTED,
                     "a steady tolerance needs the flag DGOBST_STEADY on the %s",
                     unsteady_part(hjb));
+  /* Beyond this a value of ordinary size underflows to 0, and every state would count as inside. */
+  const double most_decay = 600;
+  if (!hjb->cost && hjb->discount > 0 && hjb->discount * horizon > most_decay)
+    return DGI_FAIL(DGOBST_ERROR_LIMIT,
+                    "the discount rate %g times the horizon %g is above %g, so without a running "
+                    "cost the value would underflow; the set is the same with no discount",
+                    hjb->discount, horizon, most_decay);
+  const int terms = 1 + dgobst_controls_dim(hjb->controls) + dgobst_controls_dim(hjb->disturbances);
+  if (hjb->affine.count > 0 && hjb->affine.count != (int64_t)terms * hjb->space->dim)
+    return DGI_FAIL(DGOBST_ERROR_MISMATCH,
+                    "dgobst_hjb_set_affine got %lld sets of axes; the drift and %d columns need %d",
+                    (long long)hjb->affine.count, terms - 1, terms * hjb->space->dim);
   const int64_t pairs = dgi_choices(hjb->controls) * dgi_choices(hjb->disturbances);
   if (pairs > DGOBST_MAX_CONTROLS)
     return DGI_FAIL(DGOBST_ERROR_LIMIT,
@@ -324,8 +357,7 @@ static dgobst_status prepare(dgobst_hjb *problem) {
   const dgobst_mesh *mesh = problem->space->mesh;
   DGI_TRY(dgi_agree(mesh, wrap_set(mesh, &problem->target)));
   DGI_TRY(dgi_agree(mesh, wrap_set(mesh, &problem->obstacle)));
-  if (problem->speed) DGI_TRY(dgi_front_plan(problem));
-  return problem->front ? DGOBST_OK : dgi_hjb_probe(problem);
+  return problem->speed ? dgi_front_plan(problem) : DGOBST_OK;
 }
 
 dgobst_status dgi_hjb_freeze(dgobst_hjb *hjb, double horizon, dgobst_hjb **frozen) {

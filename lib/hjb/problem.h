@@ -46,6 +46,10 @@ struct dgobst_hjb {
   int64_t least_steps; /* a refinement asks for more steps than its previous solve took */
   dgi_hjb_part *part;  /* NULL unless a refinement is solving the problem */
   unsigned shear;
+  struct {
+    int64_t count; /* 0 unless the dynamics were declared affine */
+    unsigned axes[(1 + 2 * DGOBST_MAX_CONTROL_DIM) * DGOBST_MAX_DIM];
+  } affine;
   bool separation, clip, caching, arrival;
   int history;
   struct {
@@ -58,22 +62,15 @@ struct dgobst_hjb {
   /* Only in a frozen copy, whose target and obstacle also wrap around the periodic axes. */
   dgi_front *front; /* NULL unless the functions of hjb/front.h solve the problem */
   double horizon;
-  int64_t steps;
-  bool separated;
+  int64_t steps; /* set by the front's plan, or else by the stepper */
 };
 
-/* Checks that the settings combine, and makes the copy of them that a solution or a scheme holds,
- * with its steps counted and its structure probed. Collective. */
+/* Checks that the settings combine, and makes the copy of them that a solution or a scheme holds.
+ * Collective. */
 dgobst_status dgi_hjb_freeze(dgobst_hjb *hjb, double horizon, dgobst_hjb **frozen);
-
-/* Sets `steps` and `separated` from samples of the dynamics. Collective. */
-dgobst_status dgi_hjb_probe(dgobst_hjb *problem);
 
 /* Sets a field of a frozen problem's space to the value at s = 0. Collective. */
 dgobst_status dgi_hjb_initial_value(dgobst_hjb *problem, dgobst_field *u);
-
-/* The scheme of a frozen problem. Collective. */
-dgobst_status dgi_hjb_compose(dgobst_hjb *problem, dgobst_scheme **scheme);
 
 /* Reports the fraction of a solve that is done. Local. */
 static inline dgobst_status dgi_hjb_report_progress(const dgobst_hjb *problem, double fraction) {
@@ -98,11 +95,16 @@ static inline unsigned dgi_hjb_dynamics_flags(const dgobst_hjb *hjb) {
 /* True if no function of the problem changes with time. */
 bool dgi_hjb_is_steady(const dgobst_hjb *hjb);
 
-/* Paths of a forward tube all start at t = 0. Unless the problem is steady that is no recursion on
- * the tube itself, so the scheme carries the set, and the solve takes the union on the side. */
+static inline bool dgi_hjb_has_maximiser(const dgobst_hjb *hjb) {
+  return dgi_choices(hjb->minimiser == DGOBST_CONTROL ? hjb->disturbances : hjb->controls) > 1;
+}
+
+/* Paths of a forward tube all start at t = 0. That is a recursion on the tube itself only if the
+ * problem is steady and a step commutes with the minimum, which a maximum does not. Otherwise the
+ * steps carry the set, and the solve takes the union on the side. */
 static inline bool dgi_hjb_needs_union(const dgobst_hjb *hjb) {
   return hjb->reach != DGOBST_REACH_SET && hjb->direction == DGOBST_FORWARD &&
-         !dgi_hjb_is_steady(hjb);
+         (!dgi_hjb_is_steady(hjb) || dgi_hjb_has_maximiser(hjb));
 }
 
 /* True if a path of the recursion may end in the target before its time is up. A steady front

@@ -38,11 +38,11 @@ int64_t dgobst_solution_steps(const dgobst_solution *solution) {
 }
 
 int64_t dgobst_solution_transports(const dgobst_solution *solution) {
-  if (!solution || solution->problem->front) return 0;
-  const int64_t controls = dgi_choices(solution->problem->controls);
-  const int64_t disturbances = dgi_choices(solution->problem->disturbances);
-  /* The central disturbance of a separated game moves nothing; the others move twice. */
-  return solution->problem->separated ? controls + 2 * (disturbances - 1) : controls * disturbances;
+  return solution ? solution->choices : 0;
+}
+
+const char *dgobst_solution_summary(const dgobst_solution *solution) {
+  return solution ? solution->summary.chars : "";
 }
 
 int dgobst_solution_converged(const dgobst_solution *solution) {

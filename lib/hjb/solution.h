@@ -2,6 +2,7 @@
 #define DGI_SOLUTION_H
 
 #include "hjb/problem.h"
+#include "split/text.h"
 
 struct dgobst_solution {
   dgi_references references;
@@ -17,6 +18,8 @@ struct dgobst_solution {
   dgobst_field **history;
   int capacity, kept;
   int64_t stride;
+  int64_t choices; /* of inputs, that a step tried */
+  dgi_text summary;
 };
 
 /* The solve's time s after a number of steps. */

@@ -1,23 +1,21 @@
-/* The time loop, and what it records. Every function here that returns a status is collective,
- * except the task. */
+/* The time loop, and what it records. Every function here that returns a status is collective. */
 #include "base/arithmetic.h"
 #include "base/context.h"
 #include "base/error.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "field/field.h"
 #include "hjb/accuracy.h"
 #include "hjb/front.h"
+#include "hjb/records.h"
+#include "hjb/stepper.h"
 #include "hjb/policy.h"
 #include "mesh/collective.h"
 
-enum { NODES_PER_TASK = 4096 };
-
 typedef struct {
   dgobst_solution *solution;
-  dgobst_scheme *scheme;
+  dgobst_scheme *front_step; /* or else */
+  dgi_stepper *stepper;
   dgobst_field *earlier; /* the field before the latest step */
-  atomic_bool moved;     /* that step changed some node by more than the steady tolerance allows */
 } run;
 
 static dgobst_status allocate_records(dgobst_solution *solution) {
@@ -45,17 +43,19 @@ static dgobst_status begin(run *r) {
   dgobst_space *space = solution->problem->space;
   DGI_TRY(dgobst_field_create(space, &solution->latest));
   DGI_TRY(dgi_hjb_initial_value(solution->problem, solution->latest));
+  DGI_TRY(solution->problem->front
+              ? dgi_front_compose(solution->problem, &r->front_step)
+              : dgi_stepper_create(solution->problem, solution->latest->values, &r->stepper));
   DGI_TRY(dgobst_field_create(space, &r->earlier));
   DGI_TRY(dgi_agree(space->mesh, allocate_records(solution)));
   for (int i = 0; i < solution->capacity; i++)
     DGI_TRY(dgobst_field_create(space, &solution->history[i]));
-  if (solution->arrival && !solution->marched)
-    dgi_arrival_start(space, solution->latest->values, solution->arrival);
+  dgi_record_start(solution);
   if (dgi_hjb_needs_union(solution->problem)) {
     DGI_TRY(dgobst_field_create(space, &solution->united));
     DGI_TRY(dgobst_field_copy(solution->latest, solution->united));
   }
-  return dgi_hjb_compose(solution->problem, &r->scheme);
+  return DGOBST_OK;
 }
 
 static void swap(dgobst_field **a, dgobst_field **b) {
@@ -76,46 +76,29 @@ static dgobst_status remember(dgobst_solution *solution) {
   return dgobst_field_copy(solution->latest, solution->history[solution->kept++]);
 }
 
-static dgobst_status record_block(int64_t task, int thread, void *argument) {
-  (void)thread;
-  run *r = argument;
-  const dgobst_solution *solution = r->solution;
-  const dgobst_hjb *problem = solution->problem;
-  const double *before = r->earlier->values;
-  const double *after = solution->latest->values;
-  const double dt = dgi_hjb_dt(problem);
-  const int64_t first = task * NODES_PER_TASK;
-  const int64_t end = dgi_min(first + NODES_PER_TASK, problem->space->size);
-  if (solution->arrival && !solution->marched)
-    dgi_arrival_record(first, end, dgi_time_after(problem, solution->steps - 1), dt, before, after,
-                       solution->arrival);
-  if (solution->united) {
-    double *united = solution->united->values;
-    for (int64_t i = first; i < end; i++) united[i] = dgi_fmin(united[i], after[i]);
-  }
-  if (r->moved) return DGOBST_OK;
-  int64_t i = first;
-  while (i < end && fabs(after[i] - before[i]) <= problem->steady_tolerance * dt) i++;
-  if (i < end) r->moved = true;
-  return DGOBST_OK;
-}
-
 static dgobst_status take_step(run *r) {
   dgobst_solution *solution = r->solution;
   const dgobst_hjb *problem = solution->problem;
-  const dgobst_space *space = problem->space;
+  const double s = dgi_time_after(problem, solution->steps);
+  const double dt = dgi_hjb_dt(problem);
   DGI_TRY(remember(solution));
-  DGI_TRY(dgobst_scheme_apply(r->scheme, dgi_time_after(problem, solution->steps),
-                              dgi_hjb_dt(problem), solution->latest, r->earlier));
+  if (r->stepper) {
+    DGI_TRY(dgi_stepper_advance(r->stepper, s, dt, solution->latest->values, r->earlier->values,
+                                dgi_record_part, solution));
+  } else {
+    DGI_TRY(dgobst_scheme_apply(r->front_step, s, dt, solution->latest, r->earlier));
+    dgi_record_part(solution, s, dt, solution->latest->values, r->earlier->values);
+  }
   swap(&solution->latest, &r->earlier);
   solution->steps++;
-
-  r->moved = problem->steady_tolerance == 0;
-  DGI_TRY(dgi_parallel_for(dgi_threads_for(space->mesh->context, space->size),
-                           dgi_divide_up(space->size, NODES_PER_TASK), record_block, r));
   if (problem->steady_tolerance == 0) return DGOBST_OK;
-  double moved = r->moved;
-  DGI_TRY(dgi_reduce(space->mesh, DGOBST_REDUCE_MAX, 1, &moved));
+
+  const double *before = r->earlier->values;
+  const double *after = solution->latest->values;
+  double moved = 0;
+  for (int64_t i = 0; i < problem->space->size && moved == 0; i++)
+    moved = fabs(after[i] - before[i]) > problem->steady_tolerance * dt;
+  DGI_TRY(dgi_reduce(problem->space->mesh, DGOBST_REDUCE_MAX, 1, &moved));
   solution->converged = moved == 0;
   return DGOBST_OK;
 }
@@ -154,6 +137,18 @@ static dgobst_status advance(const dgobst_hjb *hjb, run *r) {
   return DGOBST_OK;
 }
 
+static void summarise(const run *r) {
+  dgobst_solution *solution = r->solution;
+  if (r->stepper) {
+    solution->choices = dgi_stepper_choices(r->stepper);
+    dgi_stepper_describe(r->stepper, &solution->summary);
+    return;
+  }
+  dgi_text_add(&solution->summary, "method: a front, %s\n%lld steps\n",
+               solution->marched ? "with arrival times from one pass" : "by each node's foot",
+               (long long)solution->steps);
+}
+
 dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon, dgobst_solution **solution) {
   DGI_REQUIRE(hjb);
   const dgobst_mesh *mesh = hjb->space->mesh;
@@ -164,7 +159,9 @@ dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon, dgobst_solution 
   if (status == DGOBST_OK) r.solution->error = r.solution->margin = NAN;
   if (status == DGOBST_OK) status = dgi_hjb_freeze(hjb, horizon, &r.solution->problem);
   if (status == DGOBST_OK) status = advance(hjb, &r);
-  dgobst_scheme_release(r.scheme);
+  if (status == DGOBST_OK || status == DGOBST_CANCELLED) summarise(&r);
+  dgobst_scheme_release(r.front_step);
+  dgi_stepper_free(r.stepper);
   dgobst_field_release(r.earlier);
   if (status != DGOBST_OK && status != DGOBST_CANCELLED) {
     dgobst_solution_release(r.solution);

@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "function/function.h"
-#include <string.h>
 
 static dgobst_status call(const dgobst_hjb *problem, const dgi_controlled *function,
                           const char *name, int components, double t, int64_t count,
@@ -72,12 +71,6 @@ static dgobst_status velocity(const term_state *state, double t, int64_t count, 
   const dgobst_hjb *problem = state->problem;
   const int64_t size = count * problem->space->dim;
   DGI_TRY(dgi_hjb_dynamics(problem, t, count, x, state->pair, values));
-  if (state->term == DGI_HALF_CHANGE) {
-    double central[DGI_BATCH * DGOBST_MAX_DIM];
-    memset(central, 0, (size_t)size * sizeof *central);
-    DGI_TRY(dgi_hjb_dynamics(problem, t, count, x, dgi_central_pair(problem), central));
-    for (int64_t i = 0; i < size; i++) values[i] = 0.5 * (values[i] - central[i]);
-  }
   const double sign = dgi_velocity_sign(problem);
   for (int64_t i = 0; i < size; i++) values[i] *= sign;
   return DGOBST_OK;
@@ -187,7 +180,7 @@ static unsigned term_flags(const dgobst_hjb *problem, dgi_term term) {
 static dgobst_status create(const dgi_function_kind *kind, dgobst_hjb *problem, dgi_term term,
                             dgi_pair pair, dgobst_function *speed, dgobst_function **function) {
   const int dim = problem->space->dim;
-  const int components = term == DGI_VELOCITY || term == DGI_HALF_CHANGE ? dim : 1;
+  const int components = term == DGI_VELOCITY ? dim : 1;
   DGI_TRY(dgi_function_create(kind, dim, components, term_flags(problem, term), sizeof(term_state),
                               function));
   *(term_state *)(*function)->state = (term_state){dgobst_hjb_retain(problem),    term, pair,

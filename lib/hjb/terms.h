@@ -3,18 +3,15 @@
 #define DGI_TERMS_H
 
 #include "hjb/problem.h"
-
-/* A choice of each player, as indices into their sets. */
-typedef struct {
-  int64_t a, b;
-} dgi_pair;
+#include "split/inputs.h"
 
 static inline dgi_pair dgi_central_pair(const dgobst_hjb *problem) {
   return (dgi_pair){dgi_central_choice(problem->controls),
                     dgi_central_choice(problem->disturbances)};
 }
 
-/* Both take the system's time t and up to DGI_BATCH states, and refuse what is not finite. */
+/* Both take the system's time t, and refuse what is not finite. A front takes at most DGI_BATCH
+ * states. */
 dgobst_status dgi_hjb_dynamics(const dgobst_hjb *problem, double t, int64_t count, const double *x,
                                dgi_pair pair, double *values);
 dgobst_status dgi_hjb_cost(const dgobst_hjb *problem, double t, int64_t count, const double *x,
@@ -23,7 +20,6 @@ dgobst_status dgi_hjb_cost(const dgobst_hjb *problem, double t, int64_t count, c
 /* These are functions of the solve's time s. */
 typedef enum {
   DGI_VELOCITY,    /* of the transport for a pair */
-  DGI_HALF_CHANGE, /* half the difference between that and the central pair's */
   DGI_SOURCE,      /* the running cost of a pair */
   DGI_FLOOR,       /* -obstacle */
   DGI_STOP_VALUE,  /* the value of stopping now: the larger of the target and the floor */

@@ -1,1 +1,21 @@
-# Dynamic programming by splitting the inputs.
+core_sources += files(
+  'arena.c',
+  'check.c',
+  'describe.c',
+  'inputs.c',
+  'learn.c',
+  'model.c',
+  'order.c',
+  'pace.c',
+  'plan.c',
+  'pull.c',
+  'ruler.c',
+  'run.c',
+  'split.c',
+  'table.c',
+  'tabulate.c',
+  'text.c',
+  'trace.c',
+  'velocity.c',
+)
+kernel_sources += files('pull_kernel.c')

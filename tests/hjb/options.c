@@ -44,14 +44,14 @@ static void an_obstacle_blocks_the_paths_behind_it(void **state) {
   assert_near(arrival_at(solve(hjb, 3), 2.5, 0), 2, 1e-4);
 }
 
-static void a_swept_obstacle_stops_steps_that_jump_it(void **state) {
+static void long_steps_do_not_jump_an_obstacle(void **state) {
   (void)state;
   dgobst_hjb *hjb = problem(line(), steered, DGOBST_STEADY, ball(1, 0, 0, 0.5), interval(-1, 1, 3));
   assert_ok(dgobst_hjb_set_obstacle(hjb, ball(1, 1.5, 0, 0.1)));
   assert_ok(dgobst_hjb_set_reach(hjb, DGOBST_REACH_AVOID));
   assert_true(isinf(arrival_at(solve(hjb, 3), 2.5, 0)));
   assert_ok(dgobst_hjb_set_step(hjb, 0.75));
-  assert_near(arrival_at(solve(hjb, 3), 2.5, 0), 2, 0.75);
+  assert_true(isinf(arrival_at(solve(hjb, 3), 2.5, 0)));
   assert_ok(dgobst_hjb_set_sampling(hjb, DGOBST_SWEPT));
   const dgobst_solution *swept = solve(hjb, 3);
   assert_near(value_at(swept, 2.5, 0), 0.1, 1e-4);
@@ -118,7 +118,7 @@ static void either_player_minimises(void **state) {
     assert_ok(dgobst_hjb_set_minimizer(hjb, DGOBST_DISTURBANCE));
     const dgobst_solution *solution = solve(hjb, 1);
     assert_near(value_at(solution, 0, 0), 1 - 0.25, 1e-9);
-    assert_int_equal(dgobst_solution_transports(solution), separation ? 8 : 12);
+    assert_int_equal(dgobst_solution_transports(solution), separation ? 4 + 3 - 1 : 4 * 3);
   }
 }
 
@@ -133,7 +133,7 @@ static void players_that_interact_anywhere_are_not_separated(void **state) {
   assert_int_equal(dgobst_solution_transports(solve(game(matching_in_a_patch, DGOBST_STEADY), 0.1)),
                    12);
   assert_int_equal(dgobst_solution_transports(solve(game(matching_late, 0), 1)), 12);
-  assert_int_equal(dgobst_solution_transports(solve(game(matching_late, 0), 0.5)), 8);
+  assert_int_equal(dgobst_solution_transports(solve(game(matching_late, 0), 0.5)), 4 + 3 - 1);
 }
 
 CONTROLLED(position, 1, x[0])
@@ -275,6 +275,10 @@ static void pendulum_with_friction_is_no_shear(void **state) {
   (void)state;
   dgobst_hjb *hjb = problem(cube(2, M_PI, 20, 2, DGOBST_AXIS(0)), pendulum, DGOBST_STEADY,
                             scalar(2, angular_speed, NULL, DGOBST_STEADY), interval(-0.5, 0.5, 3));
+  for (int i = -3; i <= 3; i++)
+    assert_near(value_at(solve(hjb, 1), i, 0.3 * i), swing(i, 0.3 * i, -0.5, 1), 5e-3);
+
+  assert_ok(dgobst_hjb_set_separation(hjb, 0));
   states_sampled = 0;
   const dgobst_solution *solution = solve(hjb, 1);
   const int64_t without_caching = states_sampled;
@@ -290,7 +294,10 @@ static void pendulum_with_friction_is_no_shear(void **state) {
 
   dgobst_solution *refused = NULL;
   assert_ok(dgobst_hjb_set_shear(hjb, DGOBST_ALL_AXES));
-  assert_status(dgobst_hjb_solve(hjb, 1, &refused), DGOBST_ERROR_ARGUMENT, "axis 1");
+  for (int separation = 0; separation < 2; separation++) {
+    assert_ok(dgobst_hjb_set_separation(hjb, separation));
+    assert_status(dgobst_hjb_solve(hjb, 1, &refused), DGOBST_ERROR_ARGUMENT, "axis 1");
+  }
 }
 
 static int note_memory(int64_t step, double t, const dgobst_field *u, void *fields) {
@@ -327,7 +334,7 @@ static void memory_grows_with_history_and_not_with_controls(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {hjb_test(set_and_tube_in_both_directions),
                                      hjb_test(an_obstacle_blocks_the_paths_behind_it),
-                                     hjb_test(a_swept_obstacle_stops_steps_that_jump_it),
+                                     hjb_test(long_steps_do_not_jump_an_obstacle),
                                      hjb_test(targets_and_obstacles_move_in_the_systems_time),
                                      hjb_test(forward_tube_is_the_union_of_the_sets),
                                      hjb_test(either_player_minimises),

@@ -4,6 +4,7 @@
 #ifndef DGOBST_CPP_HJB_HPP
 #define DGOBST_CPP_HJB_HPP
 
+#include <dgobst/accuracy.h>
 #include <dgobst/cpp/scheme.hpp>
 
 namespace dgobst {
@@ -57,6 +58,10 @@ public:
   int64_t transports() const { return dgobst_solution_transports(get()); }
   /** dgobst_solution_converged(). */
   bool converged() const { return dgobst_solution_converged(get()) != 0; }
+  /** dgobst_solution_error(). */
+  double error() const { return detail::ask<double>(dgobst_solution_error, get()); }
+  /** dgobst_solution_margin(). */
+  double margin() const { return detail::ask<double>(dgobst_solution_margin, get()); }
 
   /** dgobst_solution_arrival(). */
   std::vector<double> arrival(Values x) const {
@@ -191,6 +196,8 @@ public:
   void set_step(double dt) { check(dgobst_hjb_set_step(get(), dt)); }
   /** dgobst_hjb_set_steady_tolerance(). */
   void set_steady_tolerance(double rate) { check(dgobst_hjb_set_steady_tolerance(get(), rate)); }
+  /** dgobst_hjb_set_accuracy(). */
+  void set_accuracy(double error) { check(dgobst_hjb_set_accuracy(get(), error)); }
   /** dgobst_hjb_set_arrival(). */
   void set_arrival(bool enabled) { check(dgobst_hjb_set_arrival(get(), enabled)); }
   /** dgobst_hjb_set_history(). */
@@ -219,6 +226,17 @@ public:
 
   /** dgobst_hjb_solve(). If a callable stops it, the result is that of the steps completed. */
   Solution solve(double horizon) { return detail::solve(dgobst_hjb_solve, get(), horizon); }
+
+  /** The same, but where that throws for #DGOBST_INACCURATE, this gives the best solution so far.
+   * @p accurate says whether the solve ran to its end and met its accuracy. */
+  Solution solve(double horizon, bool &accurate) {
+    const auto solver = [&](dgobst_solution **solution) {
+      const dgobst_status status = dgobst_hjb_solve(get(), horizon, solution);
+      accurate = status == DGOBST_OK;
+      return status == DGOBST_INACCURATE ? DGOBST_OK : status;
+    };
+    return detail::solve(solver);
+  }
 
   /** dgobst_hjb_create_scheme(). */
   Scheme scheme(double horizon, const Field &initial = {}, double *dt = nullptr) {

@@ -1,0 +1,107 @@
+#include "hjb/step_limits.h"
+
+#include "base/error.h"
+#include <stdlib.h>
+
+static double knob(const char *name, double usual) {
+  return getenv(name) ? atof(getenv(name)) : usual;
+}
+
+static double thinnest_in_nodes(const dgobst_space *space, const dgi_thickness *thickness) {
+  double nodes = INFINITY;
+  for (int a = 0; a < space->dim; a++)
+    nodes = dgi_fmin(nodes, thickness->widths[a] * space->n / space->mesh->axes[a].max_width);
+  return nodes;
+}
+
+bool dgi_is_thin(const dgobst_space *space, const dgi_thickness *thickness) {
+  return thinnest_in_nodes(space, thickness) < 1.5;
+}
+
+double dgi_nodes_to_advance(const dgobst_space *space, const dgi_thickness *thickness) {
+  return dgi_fmax(dgi_fmin(thinnest_in_nodes(space, thickness) / 2, space->n), 1.2);
+}
+
+/* How often a second these speeds take a path through the thinnest part, in whichever direction. */
+static double crossings(const dgi_limits *limits, const double *speeds,
+                        const dgi_thickness *thickness) {
+  double sum = 0;
+  for (int a = 0; a < limits->problem->space->dim; a++) sum += speeds[a] / thickness->widths[a];
+  return sum;
+}
+
+static double greatest_rate(const dgi_limits *limits, unsigned axes) {
+  double rate = 0;
+  for (int a = 0; a < limits->problem->space->dim; a++)
+    if (axes & DGOBST_AXIS(a)) rate = dgi_fmax(rate, limits->pace.rate[a]);
+  return rate;
+}
+
+/* Long steps need exact sweeps, and functions whose one sample holds for the whole step. On a line
+ * they would save little. */
+static bool takes_long_steps(const dgi_limits *limits) {
+  const dgobst_hjb *problem = limits->problem;
+  return limits->split && problem->space->dim > 1 && dgi_hjb_is_steady(problem) &&
+         !problem->cost && !dgi_hjb_needs_union(problem);
+}
+
+double dgi_usual_step(const dgi_limits *limits) {
+  enum { FEWEST_SHORT_STEPS = 10, FEWEST_LONG_STEPS = 3 };
+  const dgobst_hjb *problem = limits->problem;
+  const double cell_rate = greatest_rate(limits, ~0U);
+  if (!takes_long_steps(limits))
+    return 1 / dgi_fmax(cell_rate, FEWEST_SHORT_STEPS / problem->horizon);
+
+  /* Each step smears the value, and splitting errs by the square of the step. Both errors fall
+   * alike if the cells crossed in a step grow slowly with those of the mesh. */
+  double rate = FEWEST_LONG_STEPS / problem->horizon;
+  double finest = 1;
+  for (int a = 0; a < problem->space->dim; a++) {
+    const double cells = (double)(problem->space->mesh->axes[a].cells * problem->space->n) / 3;
+    rate = dgi_fmax(rate, limits->pace.rate[a] * problem->space->n / 3 / (knob("KT", 1.3) * sqrt(cells)));
+    if (limits->pace.rate[a] > 0) finest = dgi_fmax(finest, cells);
+  }
+  rate = dgi_fmax(rate, sqrt(limits->pace.coupling * problem->space->n / 3 / knob("KC", 0.5)) * pow(finest / 16, knob("KP", 0)));
+  /* Arrival times are interpolated between steps, which must see the value fall. */
+  const double through_regions = dgi_fmax(crossings(limits, limits->pace.speed, &limits->target) / knob("KW", 2),
+                                          crossings(limits, limits->pace.speed, &limits->obstacle));
+  rate = dgi_fmax(rate, dgi_fmin(through_regions, cell_rate));
+  rate = dgi_fmax(rate, dgi_fmin(1 / dgi_longest_part(limits, INFINITY), cell_rate));
+  return 1 / dgi_fmax(rate, greatest_rate(limits, limits->target.jumps | limits->obstacle.jumps));
+}
+
+/* A steady tube holds all that lay on the way during the time that it has covered, so a path may
+ * then move as long again without looking. Only the maximiser must not get the choice between
+ * stopping short of the target and jumping over it. */
+static double part_for_target(const dgi_limits *limits, double covered) {
+  const dgobst_hjb *problem = limits->problem;
+  const double careful = 1 / crossings(limits, limits->pace.speed, &limits->target);
+  if (!dgi_hjb_is_steady(problem) || dgi_hjb_needs_union(problem)) return careful;
+  const double first = dgi_fmin(careful, knob("KR", 1) / greatest_rate(limits, limits->target.varies));
+  /* What a thin target leaves behind has ragged ends, which the parts must overlap well. */
+  const double share = dgi_is_thin(problem->space, &limits->target) ? 0.25 : 1;
+  return dgi_fmin(dgi_fmax(first, share * covered * (1 + 1e-9)),
+                  1 / crossings(limits, limits->pace.spread, &limits->target));
+}
+
+bool dgi_guards_target(const dgi_limits *limits, double dt) {
+  return dgi_is_thin(limits->problem->space, &limits->target) &&
+         dt * crossings(limits, limits->pace.speed, &limits->target) <= 1 + 1e-9;
+}
+
+double dgi_longest_part(const dgi_limits *limits, double covered) {
+  const dgobst_hjb *problem = limits->problem;
+  double longest = INFINITY;
+  if (dgi_hjb_stops_early(problem) || dgi_hjb_needs_union(problem))
+    longest = part_for_target(limits, covered);
+  if (problem->obstacle && problem->sampling == DGOBST_POINTWISE)
+    longest = dgi_fmin(longest, 1 / crossings(limits, limits->pace.speed, &limits->obstacle));
+  if (!limits->split) return longest;
+  if (problem->cost) longest = dgi_fmin(longest, 1 / problem->discount);
+  for (int a = 0; a < problem->space->dim; a++) {
+    const dgi_axis *axis = &problem->space->mesh->axes[a];
+    if (axis->periodic)
+      longest = dgi_fmin(longest, (axis->upper - axis->lower) / limits->pace.speed[a]);
+  }
+  return longest;
+}

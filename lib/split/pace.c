@@ -1,0 +1,93 @@
+#include "split/pace.h"
+
+#include "base/arithmetic.h"
+#include "base/error.h"
+#include "mesh/collective.h"
+
+/* Of one output of one term, over its nodes and options. All are maxima. */
+typedef struct {
+  double below, above;           /* the range is from -below to above */
+  double rates[2];               /* the same two in cells */
+  double slopes[DGOBST_MAX_DIM]; /* the change over a cell of each axis */
+} extremes;
+
+static double greatest_slope(const dgobst_space *space, const dgi_table *table, int a) {
+  const dgi_axis *axis = &space->mesh->axes[a];
+  const int64_t inner = table->stride[a];
+  const int64_t rows = table->extent[a];
+  double greatest = 0;
+  /* Within cells, so that it does not matter how ranks share them; degree 0 has only neighbours. */
+  for (int64_t i = 0; i + 1 < rows; i++) {
+    if (space->n > 1 && (i + 1) % space->n == 0) continue;
+    double change = 0;
+    for (const double *v = table->values + i * inner; v < table->values + table->size;
+         v += rows * inner)
+      for (int64_t j = 0; j < inner; j++) change = dgi_fmax(change, fabs(v[j + inner] - v[j]));
+    const double gap = dgi_node_coordinate(space, a, i + 1) - dgi_node_coordinate(space, a, i);
+    greatest = dgi_fmax(greatest, change / gap * dgi_axis_width(axis, axis->first + i / space->n));
+  }
+  return greatest;
+}
+
+static void find_rates(const dgobst_space *space, const dgi_table *table, int a, double rates[2]) {
+  const dgi_axis *axis = &space->mesh->axes[a];
+  for (int64_t i = 0; i < table->size; i++) {
+    const int64_t cell = axis->first + i / table->stride[a] % table->extent[a] / space->n;
+    const double rate = table->values[i] / dgi_axis_width(axis, cell);
+    rates[0] = dgi_fmax(rates[0], -rate);
+    rates[1] = dgi_fmax(rates[1], rate);
+  }
+}
+
+static extremes measure(const dgobst_space *space, const dgi_model_term *term, int c) {
+  dgi_table all = term->tables[c];
+  all.size *= term->options;
+  double range[2] = {INFINITY, -INFINITY};
+  dgi_table_range(&all, range);
+  extremes found = {-range[0], range[1], .rates = {-INFINITY, -INFINITY}};
+  if (c == space->dim) return found;
+  const dgi_axis *axis = &space->mesh->axes[c];
+  if (axis->edges && all.stride[c]) {
+    find_rates(space, &all, c, found.rates);
+  } else {
+    found.rates[0] = found.below / (found.below > 0 ? axis->min_width : axis->max_width);
+    found.rates[1] = found.above / (found.above > 0 ? axis->min_width : axis->max_width);
+  }
+  for (int a = 0; a < space->dim; a++)
+    if (a != c && all.stride[a]) found.slopes[a] = greatest_slope(space, &all, a);
+  return found;
+}
+
+dgobst_status dgi_measure_pace(const dgi_model *model, dgi_pace *pace, unsigned *outputs) {
+  const dgi_system *system = model->system;
+  const dgobst_space *space = system->space;
+  const unsigned maximiser = ~dgi_player_inputs(&system->inputs, system->minimiser);
+  extremes sums[DGOBST_MAX_DIM] = {0};
+  *pace = (dgi_pace){0};
+  for (int i = 0; i < model->count; i++) {
+    outputs[i] = 0;
+    for (int c = 0; c < dgi_system_outputs(system); c++) {
+      extremes term = measure(space, &model->terms[i], c);
+      DGI_TRY(dgi_reduce(space->mesh, DGOBST_REDUCE_MAX, sizeof term / sizeof(double),
+                         (double *)&term));
+      const double size = dgi_fmax(term.below, term.above);
+      if (size > model->tolerance[c]) outputs[i] |= 1U << c;
+      if (c == space->dim) continue;
+      sums[c].below += term.below;
+      sums[c].above += term.above;
+      for (int side = 0; side < 2; side++) sums[c].rates[side] += term.rates[side];
+      pace->speed[c] = fabs(dgi_fmax(sums[c].below, sums[c].above));
+      pace->rate[c] = fabs(dgi_fmax(sums[c].rates[0], sums[c].rates[1]));
+      if (model->terms[i].group & maximiser) pace->spread[c] += term.below + term.above;
+      for (int a = 0; a < space->dim; a++) sums[c].slopes[a] += term.slopes[a];
+    }
+  }
+  for (int c = 0; c < space->dim; c++) {
+    const dgi_axis *axis = &space->mesh->axes[c];
+    double acceleration = 0;
+    for (int a = 0; a < space->dim; a++) acceleration += sums[c].slopes[a] * pace->rate[a];
+    pace->coupling =
+        dgi_fmax(pace->coupling, acceleration * (double)axis->cells / (axis->upper - axis->lower));
+  }
+  return DGOBST_OK;
+}

@@ -1,0 +1,20 @@
+/* How fast a system moves, which is what limits its steps. The numbers hold for all ranks. */
+#ifndef DGI_PACE_H
+#define DGI_PACE_H
+
+#include "split/model.h"
+
+typedef struct {
+  double speed[DGOBST_MAX_DIM]; /* the greatest along each axis */
+  double rate[DGOBST_MAX_DIM];  /* the same in cells */
+  /* How fast the maximiser's choices move apart along each axis. */
+  double spread[DGOBST_MAX_DIM];
+  /* The greatest acceleration, in cells, that motion along other axes causes. Sweeping one axis at
+   * a time misplaces a path by about this times the square of the step. */
+  double coupling;
+} dgi_pace;
+
+/* Also writes, for each of the model's terms, the outputs in which it is not zero. Collective. */
+dgobst_status dgi_measure_pace(const dgi_model *model, dgi_pace *pace, unsigned *outputs);
+
+#endif

@@ -1,0 +1,342 @@
+/* The kernel of pull.h. It copies LANES lines side by side into scratch space, one in each lane:
+ *
+ *   old:  ... -2 -1 0 1 | g | 0 1 2 ... last | g | last - 1, last, last + 1 ...
+ *
+ * The middle part is the loaded nodes. At an open end, g is extrapolated so that the last interval
+ * has a cubic too, and the outer part continues the line for the feet beyond it. A minimum is the
+ * maximum of the negated values. */
+#include "kernel/vector.h"
+#include "split/pull.h"
+
+enum { OUTER_SHIFT = 3 }; /* from a node to its row in an outer part */
+
+/* How the lanes whose feet lie in one interval get a new node. */
+typedef struct {
+  vec weights[4];
+  mask lanes;
+  int64_t node;
+  int32_t shift; /* from the node to the interval */
+  int32_t foot;  /* FIRST_AIM for the first aim of a node, which sets all lanes */
+} aim;
+enum { FIRST_AIM = -1 };
+_Static_assert(sizeof(aim) <= DGI_AIM_VECTORS * sizeof(vec), "an aim fits its room");
+
+/* The nodes between the two feet of a node: in some lane, those from `begin` to `end` - 1. */
+typedef struct {
+  vec feet[2];
+  int64_t begin, end;
+} interval;
+
+typedef struct {
+  int64_t outer[LANES], inner[LANES], table[LANES];
+  bool adjacent; /* the lanes are neighbours in memory */
+} line_set;
+
+typedef struct {
+  const dgi_pull *pull;
+  int64_t rows, period, inner_size;
+  double sign, range[2]; /* the range is that of the signed values */
+  vec *old, *fresh;
+  interval *intervals;
+  aim *aims, *aims_end;
+} job;
+
+DGI_INLINE vec gather(const double *values, const int64_t offsets[LANES]) {
+  vec v = vec_of(0);
+  UNROLL for (int l = 0; l < LANES; l++) v[l] = values[offsets[l]];
+  return v;
+}
+
+DGI_INLINE void load_tile(const double *values, const int64_t offsets[LANES], vec sign, vec *to) {
+  vec tile[LANES];
+  UNROLL for (int l = 0; l < LANES; l++) tile[l] = sign * vec_load(values + offsets[l]);
+  vec_transpose(tile);
+  UNROLL for (int l = 0; l < LANES; l++) to[l] = tile[l];
+}
+
+static void load_run(const dgi_rows *run, const line_set *lines, vec sign, vec *restrict to) {
+  const int64_t rows = run->rows;
+  const int64_t stride = run->row_stride;
+  const double *values = run->values;
+  int64_t offsets[LANES];
+  UNROLL for (int l = 0; l < LANES; l++) offsets[l] =
+      run->offset + lines->outer[l] * run->outer_stride + lines->inner[l];
+  if (lines->adjacent) {
+    for (int64_t r = 0; r < rows; r++) {
+      const double *row = values + offsets[0] + r * stride;
+      to[r] = sign * vec_load(row);
+      dgi_prefetch_line((uintptr_t)row + (uintptr_t)2 * DGI_LINE_BYTES);
+    }
+  } else if (stride == 1 && rows >= LANES) {
+    for (int64_t r = 0; r < rows - LANES; r += LANES) load_tile(values + r, offsets, sign, to + r);
+    load_tile(values + rows - LANES, offsets, sign, to + rows - LANES);
+  } else {
+    for (int64_t r = 0; r < rows; r++) to[r] = sign * gather(values + r * stride, offsets);
+  }
+}
+
+DGI_INLINE void pad_end(const job *work, int side, vec *end) {
+  const dgi_ruler *ruler = work->pull->ruler;
+  const int64_t out = 2 * side - 1;
+  const double *at = ruler->at + (side ? ruler->nodes - 1 : 0);
+  vec ghost = ruler->ghost[side][0] * end[0];
+  for (int64_t i = 1; i < 3 && i < ruler->nodes; i++) ghost += ruler->ghost[side][i] * end[-i * out];
+  end[out] = ghost;
+  vec slope = vec_of(0);
+  if (work->pull->rises_past_ends && ruler->nodes > 1) {
+    const vec rise = vec_max(work->sign * (end[0] - end[-out]), vec_of(0));
+    slope = vec_select(vec_less(vec_of(0), work->sign * end[0]), rise, slope) *
+            (work->sign / (at[0] - at[-out]));
+  }
+  const vec last = end[0];
+  for (int64_t i = -1; i <= work->pull->past_ends[side]; i++)
+    end[(OUTER_SHIFT + i) * out] = vec_fma(slope, vec_of(at[i * out] - at[0]), last);
+}
+
+static void load_lines(const job *work, const line_set *lines) {
+  const dgi_pull *pull = work->pull;
+  vec *to = work->old;
+  for (const dgi_rows *run = pull->runs; to < work->old + pull->loaded_count; to += run++->rows)
+    load_run(run, lines, vec_of(work->sign), to);
+  if (pull->past_ends[0] > 0) pad_end(work, 0, work->old);
+  if (pull->past_ends[1] > 0) pad_end(work, 1, to - 1);
+}
+
+DGI_INLINE vec bounded(const dgi_bounds *bounds, int count, int64_t at, vec v) {
+  for (int i = 0; i < count; i++) {
+    const vec bound = vec_load(bounds->of[i].values + at);
+    v = bounds->of[i].is_max ? vec_max(bound, v) : vec_min(bound, v);
+  }
+  return v;
+}
+
+/* Storing a node twice does no harm, even if a bound is the output. */
+DGI_INLINE void store_tile(const dgi_bounds *bounds, int count, const vec *from, vec sign,
+                           int64_t row, const int64_t offsets[LANES], double *out) {
+  vec tile[LANES];
+  UNROLL for (int l = 0; l < LANES; l++) tile[l] = sign * from[row + l];
+  vec_transpose(tile);
+  UNROLL for (int l = 0; l < LANES; l++)
+      vec_store(out + offsets[l] + row, bounded(bounds, count, offsets[l] + row, tile[l]));
+}
+
+DGI_INLINE void store_lines(const job *work, const line_set *lines, int count) {
+  const dgi_bounds bounds = work->pull->bounds;
+  const int64_t rows = work->rows;
+  const int64_t stride = work->inner_size;
+  const vec sign = vec_of(work->sign);
+  const vec *fresh = work->fresh;
+  double *out = work->pull->out;
+  int64_t offsets[LANES];
+  UNROLL for (int l = 0; l < LANES; l++) offsets[l] =
+      lines->outer[l] * rows * stride + lines->inner[l];
+  if (lines->adjacent) {
+    for (int64_t r = 0, at = offsets[0]; r < rows; r++, at += stride)
+      vec_store(out + at, bounded(&bounds, count, at, sign * fresh[r]));
+  } else if (stride == 1 && rows >= LANES) {
+    for (int64_t r = 0; r < rows - LANES; r += LANES)
+      store_tile(&bounds, count, fresh, sign, r, offsets, out);
+    store_tile(&bounds, count, fresh, sign, rows - LANES, offsets, out);
+  } else {
+    for (int64_t r = 0; r < rows; r++) {
+      vec v = sign * fresh[r];
+      for (int i = 0; i < count; i++) {
+        const vec bound = gather(bounds.of[i].values + r * stride, offsets);
+        v = bounds.of[i].is_max ? vec_max(bound, v) : vec_min(bound, v);
+      }
+      UNROLL for (int l = 0; l < LANES; l++) out[offsets[l] + r * stride] = v[l];
+    }
+  }
+}
+
+/* Gauss nodes are within one place of equally spaced ones, so a guess is seldom searched from. */
+DGI_INLINE int64_t interval_of(const dgi_ruler *ruler, double x) {
+  if (!ruler->uniform) return dgi_ruler_search(ruler, x);
+  int64_t k = (int64_t)(x * ruler->nodes_per_length + ((double)ruler->margin - 0.5)) - ruler->margin;
+  k += (ruler->at[k + 1] <= x) - (ruler->at[k] > x);
+  return ruler->at[k] <= x && x < ruler->at[k + 1] ? k : dgi_ruler_search(ruler, x);
+}
+
+DGI_INLINE void fill_weights(const dgi_ruler *ruler, int64_t k, vec x, vec weights[4]) {
+  vec from[4];
+  UNROLL for (int i = 0; i < 4; i++) from[i] = (x - ruler->at[k - 1 + i]) * ruler->nodes_per_length;
+  const vec left = from[0] * from[1];
+  const vec right = from[2] * from[3];
+  weights[0] = from[1] * right * ruler->scales[k][0];
+  weights[1] = from[0] * right * ruler->scales[k][1];
+  weights[2] = from[3] * left * ruler->scales[k][2];
+  weights[3] = from[2] * left * ruler->scales[k][3];
+}
+
+static void aim_nodes(job *work, const line_set *lines, int64_t begin, int64_t end) {
+  const dgi_pull *pull = work->pull;
+  const dgi_ruler ruler = *pull->ruler;
+  const vec least = vec_of(pull->reach[0]);
+  const vec most = vec_of(pull->reach[1]);
+  aim *next = work->aims;
+  for (int64_t node = begin; node < end; node++) {
+    const int64_t own = pull->first + node;
+    interval *between = &work->intervals[node - begin];
+    between->begin = INT64_MAX;
+    between->end = INT64_MIN;
+    int32_t role = FIRST_AIM;
+    for (int foot = 0; foot < pull->feet; role = ++foot) {
+      const double *offsets = pull->offsets[foot] + node * pull->table_stride[pull->axis];
+      const vec x =
+          ruler.at[own] + vec_clamp(pull->scale * gather(offsets, lines->table), least, most);
+      between->feet[foot] = x;
+      for (unsigned waiting = ALL_LANES; waiting; next++, role = foot) {
+        const int64_t k = interval_of(&ruler, x[__builtin_ctz(waiting)]);
+        const vec above = vec_select(vec_less(x, vec_of(ruler.at[k])), vec_of(INFINITY), x);
+        next->lanes = vec_less(above, vec_of(ruler.at[k + 1]));
+        next->node = node;
+        next->shift = (int32_t)(k - own);
+        next->foot = role;
+        fill_weights(&ruler, k, x, next->weights);
+        waiting &= ~mask_bits(next->lanes);
+        between->begin = dgi_min(between->begin, k + 1);
+        between->end = dgi_max(between->end, k + 1);
+      }
+    }
+  }
+  work->aims_end = next;
+}
+
+/* Where `old` has a node or an interval, given the last one of its middle part. */
+DGI_INLINE int64_t row_of(int64_t k, int64_t last) {
+  return k + ((k >> 63) & -OUTER_SHIFT) + (((last - k) >> 63) & OUTER_SHIFT);
+}
+
+/* The clip would wear a ridge or a valley down a little at each step. Where both outer nodes are on
+ * one side, the cubic may pass the inner ones by the smaller of their rises. It never changes the
+ * sign, which says whether a state is safe, nor leaves the range of the data. */
+DGI_INLINE vec free_extremum(const job *work, const vec rises[2], vec cubic, vec clipped) {
+  const vec half = 0.5 * vec_max(clipped, -clipped);
+  const vec room = vec_clamp(vec_between(rises[0], rises[1], vec_of(0)), -half, half);
+  const vec furthest = vec_clamp(clipped + room, vec_min(clipped, vec_of(work->range[0])),
+                                 vec_max(clipped, vec_of(work->range[1])));
+  return vec_between(clipped, furthest, cubic);
+}
+
+DGI_INLINE void follow_aim(const job *work, const aim *given, int role) {
+  const aim a = *given;
+  const int64_t period = work->period;
+  const int64_t last = work->pull->loaded_count - 2;
+  const vec *old = work->old;
+  int64_t k = a.node + a.shift + work->pull->first - work->pull->loaded;
+  for (vec *to = work->fresh + a.node, *end = work->fresh + work->rows; to < end;
+       to += period, k += period) {
+    const vec *v = old + row_of(k, last);
+    const vec inner = vec_fma(a.weights[2], v[1], a.weights[1] * v[0]);
+    const vec cubic = vec_fma(a.weights[3], v[2], vec_fma(a.weights[0], v[-1], inner));
+    vec value = vec_between(v[0], v[1], cubic);
+    const vec rises[2] = {v[0] - v[-1], v[1] - v[2]};
+    if (__builtin_expect(mask_bits(vec_less(vec_of(0), rises[0] * rises[1])) != 0, 0))
+      value = free_extremum(work, rises, cubic, value);
+    if (role == FIRST_AIM)
+      *to = value;
+    else
+      *to = vec_select(a.lanes, role == 0 ? value : vec_max(*to, value), *to);
+  }
+}
+
+static void take_nodes_between(const job *work, const interval *between, int64_t node) {
+  const dgi_pull *pull = work->pull;
+  const int64_t period = work->period;
+  const int64_t last = pull->loaded_count - 1;
+  const vec *old = work->old;
+  for (int64_t k = between->begin; k < between->end; k++) {
+    const vec at = vec_of(pull->ruler->at[k]);
+    const vec reached = vec_select(vec_less(between->feet[0], at), at, vec_of(INFINITY));
+    const vec cap = vec_select(vec_less(between->feet[1], reached), vec_of(-INFINITY),
+                               vec_of(INFINITY));
+    int64_t row = k - pull->loaded;
+    for (vec *to = work->fresh + node, *end = work->fresh + work->rows; to < end;
+         to += period, row += period)
+      *to = vec_max(*to, vec_min(cap, old[row_of(row, last)]));
+  }
+}
+
+static void follow_aims(const job *given, int64_t begin, int64_t end) {
+  const job work = *given;
+  for (const aim *a = work.aims; a < work.aims_end; a++) {
+    if (a->foot == FIRST_AIM)
+      follow_aim(&work, a, FIRST_AIM);
+    else if (a->foot == 0)
+      follow_aim(&work, a, 0);
+    else
+      follow_aim(&work, a, 1);
+  }
+  for (int64_t node = begin; work.pull->feet == 2 && node < end; node++)
+    take_nodes_between(&work, &work.intervals[node - begin], node);
+}
+
+/* Counts through the lines, and through their entries in the table. */
+typedef struct {
+  int64_t index[DGOBST_MAX_DIM];
+  int64_t outer, inner, table;
+} line_counter;
+
+static line_counter count_from(const job *work, int64_t line) {
+  const dgi_pull *pull = work->pull;
+  line_counter at = {.outer = line / work->inner_size, .inner = line % work->inner_size};
+  for (int a = pull->dim - 1; a >= 0; a--) {
+    if (a == pull->axis) continue;
+    at.index[a] = line % pull->extent[a];
+    at.table += at.index[a] * pull->table_stride[a];
+    line /= pull->extent[a];
+  }
+  return at;
+}
+
+DGI_INLINE void count_on(const job *work, line_counter *at) {
+  const dgi_pull *pull = work->pull;
+  if (++at->inner == work->inner_size) at->inner = 0, at->outer++;
+  for (int a = pull->dim - 1; a >= 0; a--) {
+    if (a == pull->axis) continue;
+    at->table += pull->table_stride[a];
+    if (++at->index[a] < pull->extent[a]) return;
+    at->table -= pull->extent[a] * pull->table_stride[a];
+    at->index[a] = 0;
+  }
+}
+
+void ISA(dgi_pull_lines)(const dgi_pull *pull, int64_t first, int64_t end, void *scratch) {
+  job work = {pull, pull->extent[pull->axis], dgi_pull_period(pull), .inner_size = 1,
+              .sign = pull->feet == 2 && !pull->is_max ? -1 : 1};
+  for (int a = pull->axis + 1; a < pull->dim; a++) work.inner_size *= pull->extent[a];
+  for (int side = 0; side < 2; side++)
+    work.range[side] = work.sign * pull->range[work.sign > 0 ? side : 1 - side];
+  work.old = (vec *)scratch + OUTER_SHIFT + pull->past_ends[0];
+  work.fresh = work.old + pull->loaded_count + OUTER_SHIFT + pull->past_ends[1];
+  work.intervals = (interval *)(work.fresh + work.rows);
+  work.aims = (aim *)(work.intervals + dgi_min(work.period, DGI_AIMED_NODES));
+
+  const unsigned host_mode = begin_flushing();
+  line_counter at = count_from(&work, first);
+  line_set lines = {.table = {-1}};
+  for (int64_t line = first; line < end; line += LANES) {
+    bool same_feet = work.period <= DGI_AIMED_NODES;
+    for (int l = 0; l < LANES; l++) {
+      same_feet &= lines.table[l] == at.table;
+      lines.outer[l] = at.outer;
+      lines.inner[l] = at.inner;
+      lines.table[l] = at.table;
+      if (line + l + 1 < end) count_on(&work, &at); /* spare lanes repeat the last line */
+    }
+    lines.adjacent = lines.outer[LANES - 1] == lines.outer[0] && line + LANES <= end;
+    load_lines(&work, &lines);
+    for (int64_t node = 0; node < work.period; node += DGI_AIMED_NODES) {
+      const int64_t last = dgi_min(node + DGI_AIMED_NODES, work.period);
+      if (!same_feet) aim_nodes(&work, &lines, node, last);
+      follow_aims(&work, node, last);
+    }
+    if (pull->bounds.count == 0)
+      store_lines(&work, &lines, 0);
+    else if (pull->bounds.count == 1)
+      store_lines(&work, &lines, 1);
+    else
+      store_lines(&work, &lines, pull->bounds.count);
+  }
+  end_flushing(host_mode);
+}

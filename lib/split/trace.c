@@ -1,0 +1,56 @@
+/* The feet of a velocity that varies along its own axis. A midpoint step takes each node less than
+ * a node's spacing, and each composition of that map with itself doubles its duration. Both read
+ * their tables by the clipped cubic, so a jump of the velocity cannot turn the flow round. */
+#include "base/error.h"
+#include "split/stage.h"
+
+/* out = `values` at the nodes moved by scale * offsets. */
+static dgobst_status read_at_feet(const dgi_split_plan *plan, dgi_workspace *workspace,
+                                  const dgi_split_stage *stage, const double *values, double scale,
+                                  double duration, double *out) {
+  const dgi_ruler *ruler = &plan->rulers[stage->axis];
+  const int64_t lines = stage->tables->size / ruler->nodes;
+  /* The table is the first axis of this array, wherever the mesh has it. */
+  dgi_pull pull = {.ruler = ruler,
+                   .dim = 2,
+                   .extent = {ruler->nodes, lines},
+                   .feet = 1,
+                   .offsets = {values},
+                   .table_stride = {lines, 1},
+                   .scale = scale,
+                   .reach = {duration * stage->range[0], duration * stage->range[1]},
+                   .range = {INFINITY, -INFINITY},
+                   .out = out};
+  return dgi_pull_array(workspace, &pull, values);
+}
+
+dgobst_status dgi_trace_stage(const dgi_split_plan *plan, dgi_workspace *workspace,
+                              dgi_split_stage *stage, double duration) {
+  const dgobst_space *space = plan->system->space;
+  const double spacing = space->mesh->axes[stage->axis].min_width / space->n;
+  const double speed = dgi_fmax(-stage->range[0], stage->range[1]);
+  double first = duration;
+  while (first * speed > spacing) first /= 2;
+  /* Feet on the way to this duration are the same whether they are kept or found again. */
+  bool kept = false;
+  for (double on_the_way = first; on_the_way <= duration; on_the_way *= 2)
+    kept |= on_the_way == stage->traced_for;
+  if (stage->traced_for == duration) return DGOBST_OK;
+  const double start = kept ? stage->traced_for : first;
+  const int64_t size = stage->tables->size;
+  stage->traced_for = NAN;
+  for (int foot = 0; foot < stage->feet; foot++) {
+    double *offsets = stage->traced[foot];
+    if (!kept) {
+      DGI_TRY(read_at_feet(plan, workspace, stage, stage->tables[foot].values, first / 2, first / 2,
+                           offsets));
+      for (int64_t i = 0; i < size; i++) offsets[i] *= first;
+    }
+    for (double covered = start; covered < duration; covered *= 2) {
+      DGI_TRY(read_at_feet(plan, workspace, stage, offsets, 1, covered, plan->tracing_room));
+      for (int64_t i = 0; i < size; i++) offsets[i] += plan->tracing_room[i];
+    }
+  }
+  stage->traced_for = duration;
+  return DGOBST_OK;
+}
