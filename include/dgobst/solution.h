@@ -46,8 +46,8 @@ DGOBST_API double dgobst_solution_duration(const dgobst_solution *solution);
 /** The number of steps taken. */
 DGOBST_API int64_t dgobst_solution_steps(const dgobst_solution *solution);
 
-/** The number of choices of inputs that a step tried: every pair, or fewer if the inputs were split.
- * It is 0 for a front without a set of directions. */
+/** The number of choices of inputs that a step tried: every pair, or fewer if the inputs were
+ * split. It is 0 for a front without a set of directions. */
 DGOBST_API int64_t dgobst_solution_transports(const dgobst_solution *solution);
 
 /** A few lines for people, on the structure that the solve found and the method and steps that it

@@ -1,5 +1,5 @@
-/* Builds the best of a transport for every pair of inputs, from the public transports, obstacles and
- * combinators. Every function here that returns a status is collective. */
+/* Builds the best of a transport for every pair of inputs, from the public transports, obstacles
+ * and combinators. Every function here that returns a status is collective. */
 #include "base/error.h"
 #include "base/memory.h"
 #include "function/function.h"
@@ -29,8 +29,7 @@ static dgobst_status create_velocity(const builder *build, dgi_pair pair,
   return dgobst_function_create_constant(dim, dim, constant, velocity);
 }
 
-static dgobst_status configure(const builder *build, dgi_pair pair,
-                               dgobst_transport *transport) {
+static dgobst_status configure(const builder *build, dgi_pair pair, dgobst_transport *transport) {
   dgobst_hjb *problem = build->problem;
   DGI_TRY(dgobst_transport_set_clip(transport, problem->clip));
   DGI_TRY(dgobst_transport_set_caching(transport, problem->caching));
@@ -59,8 +58,7 @@ static dgobst_status obstacle_along(const builder *build, dgobst_transport *tran
   return dgobst_obstacle_set_sampling(*obstacle, problem->sampling, transport);
 }
 
-static dgobst_status transport_step(const builder *build, dgi_pair pair,
-                                    dgobst_scheme **step) {
+static dgobst_status transport_step(const builder *build, dgi_pair pair, dgobst_scheme **step) {
   dgobst_function *velocity = NULL;
   dgobst_transport *transport = NULL;
   dgobst_obstacle *obstacle = NULL;

@@ -51,13 +51,14 @@ static void add_trial(seeker *job, const site *place, int axis, double coordinat
 /* The view of a distributed field refuses other ranks' points, which then count as high. */
 static dgobst_status run_trials(seeker *job) {
   static const char name[] = "the initial value";
-  const dgobst_status all = dgi_evaluate(job->function, name, 0, job->trials, job->points, job->heights);
+  const dgobst_status all =
+      dgi_evaluate(job->function, name, 0, job->trials, job->points, job->heights);
   if (all != DGOBST_ERROR_UNSUPPORTED) DGI_TRY(all);
   for (int64_t i = 0; i < job->trials; i++) {
     const dgobst_status own =
         all == DGOBST_OK ? DGOBST_OK
-                         : dgi_evaluate(job->function, name, 0, 1, job->points + i * job->space->dim,
-                                        job->heights + i);
+                         : dgi_evaluate(job->function, name, 0, 1,
+                                        job->points + i * job->space->dim, job->heights + i);
     if (own != DGOBST_ERROR_UNSUPPORTED) DGI_TRY(own);
     job->heights[i] = own == DGOBST_OK ? job->sign * job->heights[i] : INFINITY;
   }
@@ -202,8 +203,7 @@ static dgobst_status sample(dgobst_hjb *problem, dgobst_function **function, dou
   for (dgobst_player player = DGOBST_CONTROL; player <= DGOBST_DISTURBANCE; player++) {
     seeker job = {space, *function, arrays[0], player == problem->minimiser ? 1 : -1,
                   .values = arrays[1]};
-    if (problem->clip && dgi_choices(dgi_hjb_set_of(problem, player)) > 1)
-      DGI_TRY(sharpen(&job));
+    if (problem->clip && dgi_choices(dgi_hjb_set_of(problem, player)) > 1) DGI_TRY(sharpen(&job));
   }
   return DGOBST_OK;
 }

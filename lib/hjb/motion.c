@@ -57,7 +57,8 @@ static void describe_system(const dgobst_hjb *problem, dgi_system *system) {
                          .promises.shears = problem->shear};
   for (dgobst_player player = DGOBST_CONTROL; player <= DGOBST_DISTURBANCE; player++) {
     const dgobst_controls *set = dgi_hjb_set_of(problem, player);
-    if (set) dgi_inputs_add(&system->inputs, player, set->dim, set->count, set->values, set->central);
+    if (set)
+      dgi_inputs_add(&system->inputs, player, set->dim, set->count, set->values, set->central);
   }
   if (problem->affine.count > 0) declare_columns(problem, system);
 }
@@ -105,7 +106,8 @@ dgobst_status dgi_motion_run(dgi_motion *motion, dgi_workspace *workspace, doubl
   if (motion->splits)
     return dgi_run_plan(&motion->split.plan, workspace, dt, in, guards, bounds, out);
   DGI_TRY(dgi_scheme_step(motion->every_pair, s, dt, in, out));
-  if (bounds->count > 0) dgi_blend_field(&(dgi_blend){workspace->space, out, 1, 0, NULL, bounds, out});
+  if (bounds->count > 0)
+    dgi_blend_field(&(dgi_blend){workspace->space, out, 1, 0, NULL, bounds, out});
   return DGOBST_OK;
 }
 

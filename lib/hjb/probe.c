@@ -19,7 +19,7 @@ typedef struct {
   double t;
   int count; /* of the round's states that this rank holds */
   double x[STATES * DGOBST_MAX_DIM];
-  double widths[STATES * DGOBST_MAX_DIM];  /* of the cells that hold the states */
+  double widths[STATES * DGOBST_MAX_DIM]; /* of the cells that hold the states */
   dgi_pace *pace;
 } probe;
 

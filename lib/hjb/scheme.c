@@ -1,10 +1,10 @@
 /* A problem's step as a scheme, for a caller's own loop. */
+#include "scheme/scheme.h"
 #include "base/error.h"
 #include "field/field.h"
 #include "hjb/front.h"
 #include "hjb/stepper.h"
 #include "mesh/collective.h"
-#include "scheme/scheme.h"
 
 static int step(double s, double dt, dgobst_field *u, void *stepper) {
   return (int)dgi_stepper_advance_field(stepper, s, dt, u);

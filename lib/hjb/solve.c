@@ -6,9 +6,9 @@
 #include "field/field.h"
 #include "hjb/accuracy.h"
 #include "hjb/front.h"
+#include "hjb/policy.h"
 #include "hjb/records.h"
 #include "hjb/stepper.h"
-#include "hjb/policy.h"
 #include "mesh/collective.h"
 
 typedef struct {

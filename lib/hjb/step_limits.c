@@ -41,8 +41,8 @@ static double greatest_rate(const dgi_limits *limits, unsigned axes) {
  * they would save little. */
 static bool takes_long_steps(const dgi_limits *limits) {
   const dgobst_hjb *problem = limits->problem;
-  return limits->split && problem->space->dim > 1 && dgi_hjb_is_steady(problem) &&
-         !problem->cost && !dgi_hjb_needs_union(problem);
+  return limits->split && problem->space->dim > 1 && dgi_hjb_is_steady(problem) && !problem->cost &&
+         !dgi_hjb_needs_union(problem);
 }
 
 double dgi_usual_step(const dgi_limits *limits) {
@@ -58,13 +58,16 @@ double dgi_usual_step(const dgi_limits *limits) {
   double finest = 1;
   for (int a = 0; a < problem->space->dim; a++) {
     const double cells = (double)(problem->space->mesh->axes[a].cells * problem->space->n) / 3;
-    rate = dgi_fmax(rate, limits->pace.rate[a] * problem->space->n / 3 / (knob("KT", 1.3) * sqrt(cells)));
+    rate = dgi_fmax(rate,
+                    limits->pace.rate[a] * problem->space->n / 3 / (knob("KT", 1.3) * sqrt(cells)));
     if (limits->pace.rate[a] > 0) finest = dgi_fmax(finest, cells);
   }
-  rate = dgi_fmax(rate, sqrt(limits->pace.coupling * problem->space->n / 3 / knob("KC", 0.5)) * pow(finest / 16, knob("KP", 0)));
+  rate = dgi_fmax(rate, sqrt(limits->pace.coupling * problem->space->n / 3 / knob("KC", 0.5)) *
+                            pow(finest / 16, knob("KP", 0)));
   /* Arrival times are interpolated between steps, which must see the value fall. */
-  const double through_regions = dgi_fmax(crossings(limits, limits->pace.speed, &limits->target) / knob("KW", 2),
-                                          crossings(limits, limits->pace.speed, &limits->obstacle));
+  const double through_regions =
+      dgi_fmax(crossings(limits, limits->pace.speed, &limits->target) / knob("KW", 2),
+               crossings(limits, limits->pace.speed, &limits->obstacle));
   rate = dgi_fmax(rate, dgi_fmin(through_regions, cell_rate));
   rate = dgi_fmax(rate, dgi_fmin(1 / dgi_longest_part(limits, INFINITY), cell_rate));
   return 1 / dgi_fmax(rate, greatest_rate(limits, limits->target.jumps | limits->obstacle.jumps));
@@ -77,7 +80,8 @@ static double part_for_target(const dgi_limits *limits, double covered) {
   const dgobst_hjb *problem = limits->problem;
   const double careful = 1 / crossings(limits, limits->pace.speed, &limits->target);
   if (!dgi_hjb_is_steady(problem) || dgi_hjb_needs_union(problem)) return careful;
-  const double first = dgi_fmin(careful, knob("KR", 1) / greatest_rate(limits, limits->target.varies));
+  const double first =
+      dgi_fmin(careful, knob("KR", 1) / greatest_rate(limits, limits->target.varies));
   /* What a thin target leaves behind has ragged ends, which the parts must overlap well. */
   const double share = dgi_is_thin(problem->space, &limits->target) ? 0.25 : 1;
   return dgi_fmin(dgi_fmax(first, share * covered * (1 + 1e-9)),

@@ -69,8 +69,8 @@ static dgobst_status survey_regions(dgi_stepper *stepper, double *initial) {
     DGI_TRY(measure(&stepper->obstacle.now, &limits->obstacle));
   }
   /* Without an obstacle the initial value is the target, with the true values at its extrema. */
-  dgi_region target = {problem->space, problem->target, "the target",
-                       dgi_hjb_other_clock(problem, 0), 1, initial};
+  dgi_region target = {
+      problem->space, problem->target, "the target", dgi_hjb_other_clock(problem, 0), 1, initial};
   if (problem->obstacle) {
     DGI_TRY(track(stepper, &stepper->target, problem->target, target.name, 1));
     target = stepper->target.now;
@@ -214,7 +214,8 @@ static dgobst_status run_piece(dgi_stepper *stepper, step_run *run, double s, do
       return DGI_FAIL(DGOBST_ERROR_LIMIT,
                       "near t = %g the target, the obstacle or the dynamics change too fast to "
                       "follow in %d parts of a step of %g; set a shorter step",
-                      dgi_hjb_other_clock(problem_of(stepper), start), MOST_PARTS_OF_A_PIECE, length);
+                      dgi_hjb_other_clock(problem_of(stepper), start), MOST_PARTS_OF_A_PIECE,
+                      length);
     done += whole >> level;
     /* The last part writes `out` if it can, and the others keep it free for that. */
     const bool last = ends_step && done == whole;
@@ -271,7 +272,8 @@ void dgi_stepper_describe(const dgi_stepper *stepper, dgi_text *text) {
   dgi_text_add(text, "%lld steps of %.4g, %s; taken in %lld parts", (long long)problem->steps,
                dgi_hjb_dt(problem), problem->step > 0 ? "as set" : "chosen",
                (long long)stepper->parts);
-  if (dgi_is_thin(problem->space, &stepper->limits.target)) dgi_text_add(text, "; the target is thin");
+  if (dgi_is_thin(problem->space, &stepper->limits.target))
+    dgi_text_add(text, "; the target is thin");
   if (dgi_is_thin(problem->space, &stepper->limits.obstacle))
     dgi_text_add(text, "; the obstacle is thin");
   dgi_text_add(text, "\n");

@@ -19,11 +19,11 @@ dgobst_status dgi_hjb_cost(const dgobst_hjb *problem, double t, int64_t count, c
 
 /* These are functions of the solve's time s. */
 typedef enum {
-  DGI_VELOCITY,    /* of the transport for a pair */
-  DGI_SOURCE,      /* the running cost of a pair */
-  DGI_FLOOR,       /* -obstacle */
-  DGI_STOP_VALUE,  /* the value of stopping now: the larger of the target and the floor */
-  DGI_SPEED        /* a front's; it keeps its latest samples at the nodes */
+  DGI_VELOCITY,   /* of the transport for a pair */
+  DGI_SOURCE,     /* the running cost of a pair */
+  DGI_FLOOR,      /* -obstacle */
+  DGI_STOP_VALUE, /* the value of stopping now: the larger of the target and the floor */
+  DGI_SPEED       /* a front's; it keeps its latest samples at the nodes */
 } dgi_term;
 
 dgobst_status dgi_term_create(dgobst_hjb *problem, dgi_term term, dgi_pair pair,

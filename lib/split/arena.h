@@ -1,5 +1,6 @@
 /* Memory that is handed out piece by piece and taken back all at once. It keeps its blocks, so a
- * step that asks for the same pieces as the last one allocates nothing. Everything here is local. */
+ * step that asks for the same pieces as the last one allocates nothing. Everything here is local.
+ */
 #ifndef DGI_ARENA_H
 #define DGI_ARENA_H
 

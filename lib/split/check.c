@@ -9,7 +9,13 @@
 #include "split/model.h"
 #include <string.h>
 
-enum { PASSES = 3, CHEAP_EVALUATIONS = 1 << 18, FEW_PAIRS = 4, MANY_PAIRS = 1024, LONGEST_PIECE = 128 };
+enum {
+  PASSES = 3,
+  CHEAP_EVALUATIONS = 1 << 18,
+  FEW_PAIRS = 4,
+  MANY_PAIRS = 1024,
+  LONGEST_PIECE = 128
+};
 
 /* A box of nodes is cut into pieces of its rows. Piece p is of kind p % kinds, and a batch holds
  * pieces of one kind, which get the same pairs. */
@@ -185,7 +191,8 @@ dgobst_status dgi_model_check(const dgi_model *model, dgi_witness *witness) {
     return check_box(model, index, all, all | cost, witness);
   /* A shear is known from one plane across its axis. Of affine dynamics this only tries lines. */
   for (int a = 0; a < space->dim; a++)
-    DGI_TRY(check_box(model, index, system->promises.affine ? DGOBST_AXIS(a) : all & ~DGOBST_AXIS(a),
-                      all, witness));
+    DGI_TRY(check_box(model, index,
+                      system->promises.affine ? DGOBST_AXIS(a) : all & ~DGOBST_AXIS(a), all,
+                      witness));
   return cost ? check_box(model, index, all, cost, witness) : DGOBST_OK;
 }

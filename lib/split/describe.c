@@ -3,8 +3,7 @@
 
 static void add_axes(dgi_text *text, const char *prefix, unsigned axes) {
   for (int a = 0; axes >> a; a++)
-    if (axes & DGOBST_AXIS(a))
-      dgi_text_add(text, "%s%d%s", prefix, a, axes >> (a + 1) ? ", " : "");
+    if (axes & DGOBST_AXIS(a)) dgi_text_add(text, "%s%d%s", prefix, a, axes >> (a + 1) ? ", " : "");
 }
 
 /* Such as "f0(x2), f1(x2), cost". */
@@ -46,7 +45,8 @@ static void add_group(const dgi_split *split, int i, dgi_text *text) {
 /* Of a choice, only the last option is spelt out. */
 static void add_stage(const dgi_split_stage *stage, dgi_text *text) {
   if (stage->kind == DGI_STAGE_PULL) dgi_text_add(text, "x%d", stage->axis);
-  if (stage->kind == DGI_STAGE_COST) dgi_text_add(text, stage->tables->values ? "cost" : "discount");
+  if (stage->kind == DGI_STAGE_COST)
+    dgi_text_add(text, stage->tables->values ? "cost" : "discount");
   if (stage->kind == DGI_STAGE_CHOICE) {
     dgi_text_add(text, "%s of %d (", stage->is_max ? "max" : "min", stage->count);
     add_stage(stage->parts[stage->count - 1], text);

@@ -39,9 +39,10 @@ static dgobst_status check_promises(const dgi_model *model) {
                         "axis %d was declared a shear, but its component varies along it", c);
       const unsigned unexpected = promises->affine ? axes & ~promises->depends[row][c] : 0;
       if (unexpected)
-        return DGI_FAIL(DGOBST_ERROR_ARGUMENT,
-                        "component %d of %s depends on axis %d, which dgobst_hjb_set_affine left out",
-                        c, row == 0 ? "the drift" : "an input's column", __builtin_ctz(unexpected));
+        return DGI_FAIL(
+            DGOBST_ERROR_ARGUMENT,
+            "component %d of %s depends on axis %d, which dgobst_hjb_set_affine left out", c,
+            row == 0 ? "the drift" : "an input's column", __builtin_ctz(unexpected));
     }
   }
   return DGOBST_OK;
@@ -69,7 +70,8 @@ static dgobst_status compare_with_neighbour(dgi_model *model, const dgi_model_te
   const double *own = term->tables[c].values;
   const int first = mesh->communicator.rank - axis->position * axis->rank_stride;
   const int next = first + (axis->position + 1) % axis->splits * axis->rank_stride;
-  const int previous = first + (axis->position + axis->splits - 1) % axis->splits * axis->rank_stride;
+  const int previous =
+      first + (axis->position + axis->splits - 1) % axis->splits * axis->rank_stride;
   const int64_t size = term->options * term->tables[c].size;
   double theirs[512];
   const int64_t most = sizeof theirs / sizeof *theirs;

@@ -137,8 +137,8 @@ static dgobst_status create_choice(planner *p, int i, unsigned open, int64_t fir
   (*choice)->minimises = !(*choice)->is_max;
   for (int64_t option = 0; option < count; option++) {
     dgi_split_stage *part = NULL;
-    DGI_TRY(create_choice(p, i, open & ~own, first + option * dgi_group_options(inputs, open & ~own),
-                          &part));
+    DGI_TRY(create_choice(p, i, open & ~own,
+                          first + option * dgi_group_options(inputs, open & ~own), &part));
     add_part(*choice, part);
   }
   return DGOBST_OK;

@@ -111,7 +111,8 @@ typedef struct {
 static dgi_rows rows_of_split_field(const dgi_pull *pull, int64_t node, const void *source) {
   const split_field *field = source;
   const int n = field->space->n;
-  const dgi_cell_run run = dgi_find_cells_inside(field->space, pull->axis, &field->source, node / n);
+  const dgi_cell_run run =
+      dgi_find_cells_inside(field->space, pull->axis, &field->source, node / n);
   return (dgi_rows){run.values, run.offset + node % n * run.row_stride, run.outer_stride,
                     run.row_stride, run.cells * n - node % n};
 }
@@ -128,9 +129,9 @@ dgobst_status dgi_pull_field(dgi_workspace *workspace, dgi_pull *pull, const dou
   /* Every rank must name the same number of cells to either side. */
   int64_t cells[2];
   for (int side = 0; side < 2; side++)
-    cells[side] = (int64_t)dgi_fmin(ceil(fabs(pull->reach[side]) / axis->min_width),
-                                    (double)axis->cells) +
-                  dgi_divide_up(3, space->n);
+    cells[side] =
+        (int64_t)dgi_fmin(ceil(fabs(pull->reach[side]) / axis->min_width), (double)axis->cells) +
+        dgi_divide_up(3, space->n);
   const dgi_sweep reader = {
       .space = space, .axis = pull->axis, .first = -cells[0], .span = cells[0] + cells[1] + 1};
   split_field field = {space, {.values = in}};

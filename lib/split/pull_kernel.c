@@ -80,7 +80,8 @@ DGI_INLINE void pad_end(const job *work, int side, vec *end) {
   const int64_t out = 2 * side - 1;
   const double *at = ruler->at + (side ? ruler->nodes - 1 : 0);
   vec ghost = ruler->ghost[side][0] * end[0];
-  for (int64_t i = 1; i < 3 && i < ruler->nodes; i++) ghost += ruler->ghost[side][i] * end[-i * out];
+  for (int64_t i = 1; i < 3 && i < ruler->nodes; i++)
+    ghost += ruler->ghost[side][i] * end[-i * out];
   end[out] = ghost;
   vec slope = vec_of(0);
   if (work->pull->rises_past_ends && ruler->nodes > 1) {
@@ -152,7 +153,8 @@ DGI_INLINE void store_lines(const job *work, const line_set *lines, int count) {
 /* Gauss nodes are within one place of equally spaced ones, so a guess is seldom searched from. */
 DGI_INLINE int64_t interval_of(const dgi_ruler *ruler, double x) {
   if (!ruler->uniform) return dgi_ruler_search(ruler, x);
-  int64_t k = (int64_t)(x * ruler->nodes_per_length + ((double)ruler->margin - 0.5)) - ruler->margin;
+  int64_t k =
+      (int64_t)(x * ruler->nodes_per_length + ((double)ruler->margin - 0.5)) - ruler->margin;
   k += (ruler->at[k + 1] <= x) - (ruler->at[k] > x);
   return ruler->at[k] <= x && x < ruler->at[k + 1] ? k : dgi_ruler_search(ruler, x);
 }
@@ -248,8 +250,8 @@ static void take_nodes_between(const job *work, const interval *between, int64_t
   for (int64_t k = between->begin; k < between->end; k++) {
     const vec at = vec_of(pull->ruler->at[k]);
     const vec reached = vec_select(vec_less(between->feet[0], at), at, vec_of(INFINITY));
-    const vec cap = vec_select(vec_less(between->feet[1], reached), vec_of(-INFINITY),
-                               vec_of(INFINITY));
+    const vec cap =
+        vec_select(vec_less(between->feet[1], reached), vec_of(-INFINITY), vec_of(INFINITY));
     int64_t row = k - pull->loaded;
     for (vec *to = work->fresh + node, *end = work->fresh + work->rows; to < end;
          to += period, row += period)

@@ -74,7 +74,8 @@ static dgobst_status run_sequence(const runner *r, const dgi_split_stage *stage,
                                   const double *in, const dgi_bounds *bounds, double *out,
                                   double *borrowed[2]) {
   const int turns = stage->count + stage->halves;
-  if (turns == 0) dgi_blend_field(&(dgi_blend){r->plan->system->space, in, 1, 0, NULL, bounds, out});
+  if (turns == 0)
+    dgi_blend_field(&(dgi_blend){r->plan->system->space, in, 1, 0, NULL, bounds, out});
   dgi_split_stage *parts[2 * DGI_MOST_PARTS];
   int side = 0;
   for (int turn = 0; turn < turns; turn++) {

@@ -4,8 +4,8 @@
 #include "base/error.h"
 #include "mesh/collective.h"
 
-/* What tables may take: all that the cap leaves beside the work fields, or without a cap, as much as
- * dynamics need whose every component depends on every axis. */
+/* What tables may take: all that the cap leaves beside the work fields, or without a cap, as much
+ * as dynamics need whose every component depends on every axis. */
 static int64_t table_limit(const dgi_split *split) {
   enum { WORK_FIELDS = 6, FIELDS_PER_AXIS = 12, ANYWAY = 1 << 29 };
   const dgobst_space *space = split->system.space;

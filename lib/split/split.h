@@ -2,9 +2,9 @@
 #ifndef DGI_SPLIT_H
 #define DGI_SPLIT_H
 
-#include "split/text.h"
 #include "split/pace.h"
 #include "split/plan.h"
+#include "split/text.h"
 
 /* Start it zeroed, with `system` set. It points into itself, so it must stay where it is. */
 typedef struct {

@@ -18,10 +18,10 @@ enum { DGI_MOST_PARTS = 2 * DGOBST_MAX_DIM + DGI_MOST_INPUTS + 1 };
 typedef struct dgi_split_stage dgi_split_stage;
 struct dgi_split_stage {
   dgi_stage_kind kind;
-  unsigned moves, depends; /* the axes that it moves along, and those that its tables have */
+  unsigned moves, depends;   /* the axes that it moves along, and those that its tables have */
   bool minimises, maximises; /* it or any part */
   bool is_max;               /* of its own choice, or between its feet */
-  int64_t sweeps; /* in one run of it */
+  int64_t sweeps;            /* in one run of it */
 
   /* PULL: the velocities of its one or two feet. COST: the cost, if it has values. */
   int axis, feet;

@@ -123,6 +123,35 @@ static void a_front_matches(void **state) {
   check_every_split(&(problem){spread_a_front, .dim = 2, .degree = 1, .cells = {6, 7}});
 }
 
+static dgobst_status refine_a_tube(run *r) {
+  dgobst_hjb *hjb = NULL;
+  dgobst_controls *inputs = NULL;
+  dgobst_solution *solution = NULL;
+  assert_ok(dgobst_controls_create(1, 2, (double[]){-1, 1}, &inputs));
+  KEEP(r, controls, inputs);
+  TRY(dgobst_hjb_create(r->space, dynamics, r, NULL, DGOBST_STEADY, disc(r, 0, 0), &hjb));
+  KEEP(r, hjb, hjb);
+  TRY(dgobst_hjb_set_controls(hjb, inputs));
+  TRY(dgobst_hjb_set_reach(hjb, DGOBST_REACH_TUBE));
+  TRY(dgobst_hjb_set_accuracy(hjb, 2e-3));
+  TRY(dgobst_hjb_solve(hjb, 0.5, &solution));
+  KEEP(r, solution, solution);
+  assert_ptr_not_equal(dgobst_field_space(dgobst_solution_value(solution)), r->space);
+  double estimate = 0;
+  TRY(dgobst_solution_error(solution, &estimate));
+  note(r, 1, &estimate);
+  note_field(r, dgobst_solution_value(solution));
+  return DGOBST_OK;
+}
+
+static void a_refinement_matches(void **state) {
+  (void)state;
+  uint64_t seed = 1;
+  check_one_split(&(problem){refine_a_tube, .dim = 2, .degree = 2, .cells = {10, 9}, .graded = 2,
+                             .velocity = SHEAR},
+                  &seed);
+}
+
 static void faults_in_a_solve_reach_all(void **state) {
   (void)state;
   const problem p = control_problem(GENERAL, TUBE | GAME, 0.45);
@@ -133,6 +162,7 @@ int test_control(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(games_and_tubes_match),
       cmocka_unit_test(a_front_matches),
+      cmocka_unit_test(a_refinement_matches),
       cmocka_unit_test(faults_in_a_solve_reach_all),
   };
   return cmocka_run_group_tests_name("control", tests, NULL, NULL);

@@ -296,6 +296,26 @@ static void fronts(world *w, int variant) {
   ATTEMPT(dgobst_propagate_front(w->space[0], f[CEILING], f[DATA], f[FLOOR], 0.2, &w->solution[1]));
 }
 
+/* A refinement that runs out of memory still writes its best solution. */
+static dgobst_status refine_whole(dgobst_hjb *hjb, dgobst_solution **solution) {
+  const dgobst_status status = solve_whole(hjb, 0.2, solution);
+  if (status != DGOBST_INACCURATE) return status;
+  assert_non_null(strstr(dgobst_error_message(), "memory ran out"));
+  assert_non_null(*solution);
+  dgobst_solution_release(*solution);
+  *solution = NULL;
+  return DGOBST_ERROR_MEMORY;
+}
+
+static void accuracy(world *w, int variant) {
+  set_up(w, 1, 1, DGOBST_STEADY);
+  ATTEMPT(dgobst_hjb_create_front(w->space[0], w->function[CEILING], 0, w->function[DATA], w->hjb));
+  ATTEMPT(dgobst_hjb_set_accuracy(w->hjb[0], 1));
+  if (variant) ATTEMPT(dgobst_hjb_set_observer(w->hjb[0], observe, NULL, NULL, 1));
+  ATTEMPT(refine_whole(w->hjb[0], w->solution));
+  ATTEMPT(dgobst_solution_error(w->solution[0], &w->number[0]));
+}
+
 typedef struct {
   const char *name;
   scenario_fn play;
@@ -318,6 +338,7 @@ int main(void) {
       {"schemes", schemes, 8},
       {"games", games, 4},
       {"fronts", fronts, 2},
+      {"accuracy", accuracy, 2},
   };
   struct CMUnitTest tests[COUNT(scenarios)];
   for (int i = 0; i < COUNT(scenarios); i++)
