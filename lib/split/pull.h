@@ -47,7 +47,6 @@ typedef struct {
   int64_t table_stride[DGOBST_MAX_DIM];
   double scale, reach[2];
 
-  double range[2];      /* of the data; only within it may an extremum escape the clip */
   bool rises_past_ends; /* a positive value that rises towards an open end keeps its slope */
 
   dgi_bounds bounds;

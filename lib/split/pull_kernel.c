@@ -35,7 +35,7 @@ typedef struct {
 typedef struct {
   const dgi_pull *pull;
   int64_t rows, period, inner_size;
-  double sign, range[2]; /* the range is that of the signed values */
+  double sign;
   vec *old, *fresh;
   interval *intervals;
   aim *aims, *aims_end;
@@ -209,17 +209,6 @@ DGI_INLINE int64_t row_of(int64_t k, int64_t last) {
   return k + ((k >> 63) & -OUTER_SHIFT) + (((last - k) >> 63) & OUTER_SHIFT);
 }
 
-/* The clip would wear a ridge or a valley down a little at each step. Where both outer nodes are on
- * one side, the cubic may pass the inner ones by the smaller of their rises. It never changes the
- * sign, which says whether a state is safe, nor leaves the range of the data. */
-DGI_INLINE vec free_extremum(const job *work, const vec rises[2], vec cubic, vec clipped) {
-  const vec half = 0.5 * vec_max(clipped, -clipped);
-  const vec room = vec_clamp(vec_between(rises[0], rises[1], vec_of(0)), -half, half);
-  const vec furthest = vec_clamp(clipped + room, vec_min(clipped, vec_of(work->range[0])),
-                                 vec_max(clipped, vec_of(work->range[1])));
-  return vec_between(clipped, furthest, cubic);
-}
-
 DGI_INLINE void follow_aim(const job *work, const aim *given, int role) {
   const aim a = *given;
   const int64_t period = work->period;
@@ -231,10 +220,7 @@ DGI_INLINE void follow_aim(const job *work, const aim *given, int role) {
     const vec *v = old + row_of(k, last);
     const vec inner = vec_fma(a.weights[2], v[1], a.weights[1] * v[0]);
     const vec cubic = vec_fma(a.weights[3], v[2], vec_fma(a.weights[0], v[-1], inner));
-    vec value = vec_between(v[0], v[1], cubic);
-    const vec rises[2] = {v[0] - v[-1], v[1] - v[2]};
-    if (__builtin_expect(mask_bits(vec_less(vec_of(0), rises[0] * rises[1])) != 0, 0))
-      value = free_extremum(work, rises, cubic, value);
+    const vec value = vec_between(v[0], v[1], cubic);
     if (role == FIRST_AIM)
       *to = value;
     else
@@ -307,8 +293,6 @@ void ISA(dgi_pull_lines)(const dgi_pull *pull, int64_t first, int64_t end, void 
   job work = {pull, pull->extent[pull->axis], dgi_pull_period(pull), .inner_size = 1,
               .sign = pull->feet == 2 && !pull->is_max ? -1 : 1};
   for (int a = pull->axis + 1; a < pull->dim; a++) work.inner_size *= pull->extent[a];
-  for (int side = 0; side < 2; side++)
-    work.range[side] = work.sign * pull->range[work.sign > 0 ? side : 1 - side];
   work.old = (vec *)scratch + OUTER_SHIFT + pull->past_ends[0];
   work.fresh = work.old + pull->loaded_count + OUTER_SHIFT + pull->past_ends[1];
   work.intervals = (interval *)(work.fresh + work.rows);

@@ -7,7 +7,7 @@ typedef struct {
   const dgi_split_plan *plan;
   dgi_workspace *workspace;
   const dgi_bounds *guards;
-  double step, range[2];
+  double step;
 } runner;
 
 static const dgi_bounds no_bounds = {0};
@@ -26,7 +26,6 @@ static dgobst_status run_pull(const runner *r, dgi_split_stage *stage, double du
                    .is_max = stage->is_max,
                    .scale = stage->traced[0] ? 1 : duration,
                    .reach = {duration * stage->range[0], duration * stage->range[1]},
-                   .range = {r->range[0], r->range[1]},
                    .rises_past_ends = r->plan->system->is_tube,
                    .bounds = *bounds,
                    .out = out};
@@ -132,9 +131,5 @@ static dgobst_status run(const runner *r, dgi_split_stage *stage, double duratio
 dgobst_status dgi_run_plan(const dgi_split_plan *plan, dgi_workspace *workspace, double duration,
                            const double *in, const dgi_bounds *guards, const dgi_bounds *bounds,
                            double *out) {
-  const dgobst_space *space = plan->system->space;
-  runner r = {plan, workspace, guards, duration, {INFINITY, -INFINITY}};
-  dgi_kernels_of(space)->range(in, space->size, r.range);
-  DGI_TRY(dgi_share_range(space->mesh, r.range));
-  return run(&r, plan->root, duration, in, bounds, out);
+  return run(&(runner){plan, workspace, guards, duration}, plan->root, duration, in, bounds, out);
 }

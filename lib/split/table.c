@@ -2,7 +2,6 @@
 
 #include "base/arithmetic.h"
 #include "base/error.h"
-#include "mesh/collective.h"
 #include "sweep/workspace.h"
 #include <string.h>
 
@@ -63,11 +62,4 @@ void dgi_table_combine(const dgi_table *to, dgi_table_op op, double weight, cons
 
 void dgi_table_range(const dgi_table *table, double range[2]) {
   dgi_kernels_portable.range(table->values, table->size, range);
-}
-
-dgobst_status dgi_share_range(const dgobst_mesh *mesh, double range[2]) {
-  range[0] = -range[0];
-  const dgobst_status status = dgi_reduce(mesh, DGOBST_REDUCE_MAX, 2, range);
-  range[0] = -range[0];
-  return status;
 }

@@ -45,7 +45,4 @@ void dgi_table_combine(const dgi_table *to, dgi_table_op op, double weight, cons
 /* Widens range[0] and range[1] to hold the values. */
 void dgi_table_range(const dgi_table *table, double range[2]);
 
-/* Widens a range to hold those of all ranks. Collective. */
-dgobst_status dgi_share_range(const dgobst_mesh *mesh, double range[2]);
-
 #endif

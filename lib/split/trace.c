@@ -19,7 +19,6 @@ static dgobst_status read_at_feet(const dgi_split_plan *plan, dgi_workspace *wor
                    .table_stride = {lines, 1},
                    .scale = scale,
                    .reach = {duration * stage->range[0], duration * stage->range[1]},
-                   .range = {INFINITY, -INFINITY},
                    .out = out};
   return dgi_pull_array(workspace, &pull, values);
 }

@@ -35,7 +35,10 @@ static dgobst_status range_of(const dgi_model *model, int count, const dgi_table
   range[0] = INFINITY;
   range[1] = -INFINITY;
   for (int i = 0; i < count; i++) dgi_table_range(&tables[i], range);
-  return dgi_share_range(mesh_of(model), range);
+  range[0] = -range[0];
+  DGI_TRY(dgi_reduce(mesh_of(model), DGOBST_REDUCE_MAX, 2, range));
+  range[0] = -range[0];
+  return DGOBST_OK;
 }
 
 dgobst_status dgi_sum_width(const dgi_model *model, const dgi_table_sum *sum, double range[2]) {
