@@ -110,6 +110,7 @@ static dgobst_status run_custom(step_call *call, const dgobst_scheme *scheme, co
   const uint64_t messages = dgi_message_count();
   const int code = scheme->step(call->t, call->dt, &u, scheme->step_user);
   call->moment = dgi_new_moment(scheme->space->mesh->context);
+  if (scheme->library_step) DGI_TRY((dgobst_status)code);
   DGI_TRY(dgi_agree(scheme->space->mesh,
                     code == 0 ? dgi_check_values("the result of a custom step", scheme->space, out)
                               : DGI_CALLBACK_FAILED(messages, "a custom step returned %d at t = %g",

@@ -28,6 +28,7 @@ struct dgobst_scheme {
   dgobst_transport *transport;
   dgobst_obstacle *obstacle;
   dgobst_step_fn step;
+  bool library_step; /* `step` returns a status that the ranks agree on, and sets the message */
   void *step_user;
   dgobst_cleanup_fn cleanup;
 
