@@ -17,6 +17,7 @@ from ._library import STEADY, Array, pending, view
 UserFunction = Callable[..., Any]
 Rows = Sequence[npt.NDArray[Any]]
 
+_DOUBLE = np.dtype(np.float64)
 _TIME_NAMES = ("t", "time")
 _TRIAL_STATES = 7  # more than any dimension, so that a transposed result shows
 
@@ -93,13 +94,26 @@ class Callback:
         return id(self)
 
     def rows(self, t: float, x: Array, inputs: Sequence[Array] = ()) -> Rows:
-        """The result's components at the states x, each of shape (count,) or ()."""
-        count = x.shape[1]
-        arguments: list[object] = [x, *(inputs[player] for player in self.players)]
-        if self.time_position is not None:
+        """The result's components at the states x, each of shape (count,) or (). There is an input
+        for each of `players`."""
+        if self.time_keyword:
+            result = self.function(x, *inputs, **{self.time_keyword: t})
+        elif self.time_position is None:
+            result = self.function(x, *inputs)
+        else:
+            arguments: list[object] = [x, *inputs]
             arguments.insert(self.time_position, t)
-        result = self.function(*arguments, **({self.time_keyword: t} if self.time_keyword else {}))
+            result = self.function(*arguments)
 
+        # The usual result needs no conversion, which matters in the many small calls of a path.
+        shape = x.shape[1:]
+        rows = result if type(result) is tuple else (result,)
+        for row in rows:
+            if type(row) is not np.ndarray or row.shape != shape or row.dtype is not _DOUBLE:
+                return self._convert(result, *shape)
+        return rows if len(rows) == self.components else self._convert(result, *shape)
+
+    def _convert(self, result: Any, count: int) -> Rows:
         name = f"the result of {self.name}"
         if isinstance(result, (tuple, list)) and (self.components > 1 or len(result) == 1):
             rows = [real(name, row) for row in result]
@@ -116,9 +130,10 @@ class Callback:
         return rows
 
     def table(self, t: float, x: Array, inputs: Sequence[Array] = ()) -> Array:
-        """The result as (components, count)."""
+        """The result as (components, count), from the inputs of both players."""
         values = np.empty((self.components, x.shape[1]))
-        for component, row in enumerate(self.rows(t, x.copy(), [i.copy() for i in inputs])):
+        copies = [inputs[player].copy() for player in self.players]
+        for component, row in enumerate(self.rows(t, x.copy(), copies)):
             values[component] = row
         return values
 
@@ -127,7 +142,7 @@ class Callback:
         np.linalg.norm(x) without an axis. Its result would broadcast, and be wrong in silence."""
         x = scatter(domain, _TRIAL_STATES)
         columns = [np.repeat(value[:, np.newaxis], _TRIAL_STATES, 1) for value in inputs]
-        rows = self.rows(t, x.copy(), [column.copy() for column in columns])
+        rows = self.rows(t, x.copy(), [columns[player].copy() for player in self.players])
         together = np.array([np.broadcast_to(row, _TRIAL_STATES) for row in rows], np.float64)
         together[~np.isfinite(together)] = np.nan
         tolerance = 1e-3 * np.abs(np.nan_to_num(together)).max(axis=1) + 1e-9
@@ -148,17 +163,26 @@ def _repeated(address: int | None, size: int, count: int) -> Array:
     return np.ndarray((size, count), np.float64, values, strides=(8, 0))
 
 
+def _store(rows: Rows, address: int, count: int) -> None:
+    columns = view(address, count, len(rows)).T
+    try:
+        for component, row in enumerate(rows):
+            columns[component] = row
+    finally:
+        del columns  # a traceback outlives the library's buffer
+
+
 def _evaluate_controlled(
     t: float, count: int, x: int, u: int | None, d: int | None, values: int, callback: Callback
 ) -> int:
     if pending.error is not None or (current.status and current.status.cancelled):
         return 1
     try:
-        sizes = callback.sizes
-        inputs = (_repeated(u, sizes[0], count), _repeated(d, sizes[1], count))
-        rows = callback.rows(t, view(x, count, callback.dim).T.copy(), inputs) if count else ()
-        for component, row in enumerate(rows):
-            view(values, count, callback.components)[:, component] = row
+        inputs = []
+        for player in callback.players:
+            inputs.append(_repeated(d if player else u, callback.sizes[player], count))
+        if count:
+            _store(callback.rows(t, view(x, count, callback.dim).T.copy(), inputs), values, count)
     except BaseException as error:
         pending.error = error
         return 1

@@ -35,7 +35,7 @@ _TYPES = {
     "u": ctypes.c_uint,
     "v": None,
 }
-_AllDoubles = ctypes.c_double * (sys.maxsize // 16)
+_memory_at: Callable[[int], Any] = (ctypes.c_double * (sys.maxsize // 16)).from_address
 
 
 def _open() -> ctypes.CDLL:
@@ -149,8 +149,7 @@ def query(name: str, *arguments: Any) -> float:
 
 def view(address: int, *shape: int) -> Array:
     """The library's memory as an array. Never keep one in a variable that a traceback can hold."""
-    memory: Any = _AllDoubles.from_address(address)
-    return np.ndarray(shape, np.float64, memory)
+    return np.ndarray(shape, np.float64, _memory_at(address))
 
 
 def library_version() -> str:

@@ -75,7 +75,7 @@ def _march(phi: ArrayLike, speed: ArrayLike, dx: ArrayLike, periodic: Flags, sig
     if not visible.size or visible.min() > 0 or visible.max() < 0:
         raise ValueError("phi has no zero level: it neither changes sign nor is 0 anywhere")
     blocked = hidden | (speeds == 0)
-    far = float(np.abs(visible).max())
+    level = np.ldexp(level, -math.frexp(np.abs(visible).max())[1])  # within (-1, 1), in any units
 
     def both_sides() -> Array:
         times = np.zeros(level.shape)
@@ -84,7 +84,7 @@ def _march(phi: ArrayLike, speed: ArrayLike, dx: ArrayLike, periodic: Flags, sig
         for side in level, -level:
             ahead = side > 0
             if ahead.any():
-                start = np.where(hidden, far, side) if hidden.any() else side
+                start = np.where(hidden, 1.0, side) if hidden.any() else side
                 np.copyto(times, raster.arrival(speed_function, start, walls), where=ahead)
         return times
 
