@@ -14,9 +14,12 @@ endforeach
 
 if python_with_pytest.found()
   foreach name : [
+    'arguments',
     'behaviour',
     'paper',
+    'prototypes',
     'shapes',
+    'storage',
   ]
     test(
       'python_' + name,
