@@ -18,7 +18,7 @@ enum {
 
 /* Each refinement multiplies the cells of an average axis by a ratio between these. A smaller one
  * would drown the difference of two solutions in their noise. */
-static const double least_ratio = 1.25, usual_ratio = 1.5, greatest_ratio = 2;
+static const double least_ratio = 1.3, usual_ratio = 1.5, greatest_ratio = 2;
 
 /* A refinement aims at this share of the accuracy, since just missing it costs a further solve. */
 static const double aim = 0.8;
@@ -233,7 +233,7 @@ static dgobst_status plan(const refinement *r, solve_size *size, double *share) 
   double room = 0;
   bool capped = false;
   DGI_TRY(find_room(r, &room, &capped));
-  const double needed = known ? ratio_needed(r, dgi_fmax(r->estimate.order, 1.5)) : INFINITY;
+  const double needed = known ? ratio_needed(r, dgi_fmax(r->estimate.order, 1.25)) : INFINITY;
   double ratio = next_ratio(needed);
   *size = next_size(r, ratio);
   while (count_nodes(space, size->cells) > room && ratio > least_ratio)

@@ -11,6 +11,13 @@ enum { ROUGHNESS_STATES = 384, HIGHEST_DIFFERENCE = 4 };
 
 static const double lowest_order = 0.5;
 
+/* The correlation of two meshes' errors: at a kink they are largely noise, and where they have
+ * gathered along paths they are alike. */
+static const double least_likeness = 0.6, greatest_likeness = 0.95;
+
+/* Too low an estimate does more harm than too high a one. */
+static const double error_allowance = 1.2, margin_allowance = 2;
+
 typedef struct {
   dgobst_solution *const *solutions;
   const dgobst_space *space; /* of the finest */
@@ -87,19 +94,49 @@ static double error_ratio(const comparison *c, const double *shares, int k, doub
   return ratio;
 }
 
+/* The difference of two solutions, in units of the error of the finer, if the other's error is
+ * `ratio` times as large. With a likeness of 1 this is Richardson's ratio - 1. */
+static double expected_difference(double ratio, double likeness) {
+  return sqrt(ratio * ratio - 2 * likeness * ratio + 1);
+}
+
 /* The order at which the difference of the coarser pair is `growth` times that of the finer. */
-static double observed_order(const comparison *c, const double *shares, double growth) {
+static double observed_order(const comparison *c, const double *shares, double likeness,
+                             double growth) {
   double low = lowest_order;
-  double high = c->solutions[0]->problem->speed ? 2 : c->space->n;
+  double high = c->space->n + 1;
   for (int halving = 0; halving < 20; halving++) {
     const double order = (low + high) / 2;
     const double middle = error_ratio(c, shares, 1, order);
-    if (error_ratio(c, shares, 2, order) - middle > growth * (middle - 1))
+    const double coarsest = error_ratio(c, shares, 2, order);
+    if (middle * expected_difference(coarsest / middle, likeness) >
+        growth * expected_difference(middle, likeness))
       high = order;
     else
       low = order;
   }
   return low;
+}
+
+static void extrapolate(const comparison *c, dgi_estimate *estimate) {
+  const double *shares = estimate->shares;
+  const double across = difference(c, 0, 2);
+  const double coarser = difference(c, 1, 2);
+  const double finer = dgi_fmax(difference(c, 0, 1), DBL_MIN);
+  /* If all errors have one sign, the two differences add up to the one across both. */
+  const double added = dgi_fmin(dgi_fmax((across - coarser) / finer, 0), 1);
+  const double likeness = least_likeness + added * (greatest_likeness - least_likeness);
+  /* Three meshes show the order only roughly, so it is drawn halfway to the 1 of a kink. */
+  const double order = (observed_order(c, shares, likeness, coarser / finer) + 1) / 2;
+  const double by_finer = finer / expected_difference(error_ratio(c, shares, 1, order), likeness);
+  const double by_across = across / expected_difference(error_ratio(c, shares, 2, order), likeness);
+  /* Two solutions may agree by chance, which the third shows. */
+  const double error = dgi_fmax(by_finer, dgi_fmin(0.7 * by_across, 2 * by_finer));
+  const double spread = dgi_quantile(c->near.count, c->near.work, (c->near.count * 99 + 99) / 100);
+  estimate->order = order;
+  estimate->error = error_allowance * error;
+  estimate->margin =
+      dgi_fmax(dgi_fmax(0.6, margin_allowance * error / finer) * spread, estimate->error);
 }
 
 static dgobst_status compare(comparison *c, dgi_estimate *estimate) {
@@ -110,15 +147,7 @@ static dgobst_status compare(comparison *c, dgi_estimate *estimate) {
   for (int k = 1; k < DGI_COMPARED; k++)
     DGI_TRY(dgi_read_answer(c->solutions[k], c->near.count, c->near.x, c->answers[k]));
   if (c->solutions[0]->problem->speed) replace_never(c);
-  const double across = difference(c, 0, 2);
-  const double coarser = difference(c, 1, 2);
-  const double finer = difference(c, 0, 1);
-  estimate->order = observed_order(c, estimate->shares, coarser / dgi_fmax(finer, DBL_MIN));
-  const double ratio = error_ratio(c, estimate->shares, 1, estimate->order);
-  const double factor = 1 / dgi_fmax(ratio - 1, 0.01);
-  estimate->error = factor * finer;
-  estimate->margin = factor * dgi_quantile(c->near.count, c->near.work, c->near.count * 99 / 100);
-  (void)across;
+  extrapolate(c, estimate);
   return DGOBST_OK;
 }
 

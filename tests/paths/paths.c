@@ -68,7 +68,7 @@ static void the_double_integrator_switches_at_its_parabolas(void **state) {
     assert_near(a, side > 0 ? -1 : 1, 0);
     const double taken = time_taken(follow(solution, 0, x, DGOBST_REACHED));
     assert_at_least(taken, time_to_origin(x[0], x[1]) - 0.5 - 1e-9);
-    assert_at_most(taken, arrival_at(solution, x[0], x[1]) + 4. / 60);
+    assert_at_most(taken, time_to_origin(x[0], x[1]) - 0.5 + 4. / 60);
   }
 }
 
