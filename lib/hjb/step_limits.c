@@ -1,11 +1,6 @@
 #include "hjb/step_limits.h"
 
 #include "base/error.h"
-#include <stdlib.h>
-
-static double knob(const char *name, double usual) {
-  return getenv(name) ? atof(getenv(name)) : usual;
-}
 
 static double thinnest_in_nodes(const dgobst_space *space, const dgi_thickness *thickness) {
   double nodes = INFINITY;
@@ -52,21 +47,23 @@ double dgi_usual_step(const dgi_limits *limits) {
   if (!takes_long_steps(limits))
     return 1 / dgi_fmax(cell_rate, FEWEST_SHORT_STEPS / problem->horizon);
 
-  /* Each step smears the value, and splitting errs by the square of the step. Both errors fall
-   * alike if the cells crossed in a step grow slowly with those of the mesh. */
+  /* Each step smears the value a little, and splitting errs by the square of the step. The powers
+   * keep both errors falling under refinement. The factors balanced them best on eleven systems of
+   * 2 to 4 dimensions, with a flat optimum. Lengths count in threes of nodes, whatever the degree.
+   */
+  const double factor = problem->space->dim == 2 ? 0.8 : 1.3; /* cells cost more in more axes */
+  const double per_cell = problem->space->n / 3.;
   double rate = FEWEST_LONG_STEPS / problem->horizon;
   double finest = 1;
   for (int a = 0; a < problem->space->dim; a++) {
-    const double cells = (double)(problem->space->mesh->axes[a].cells * problem->space->n) / 3;
-    rate = dgi_fmax(rate,
-                    limits->pace.rate[a] * problem->space->n / 3 / (knob("KT", 1.3) * sqrt(cells)));
-    if (limits->pace.rate[a] > 0) finest = dgi_fmax(finest, cells);
+    const double length = (double)problem->space->mesh->axes[a].cells * per_cell;
+    rate = dgi_fmax(rate, limits->pace.rate[a] * per_cell / (1.3 * sqrt(length)));
+    if (limits->pace.rate[a] > 0) finest = dgi_fmax(finest, length);
   }
-  rate = dgi_fmax(rate, sqrt(limits->pace.coupling * problem->space->n / 3 / knob("KC", 0.5)) *
-                            pow(finest / 16, knob("KP", 0)));
+  rate = dgi_fmax(rate, factor * sqrt(limits->pace.coupling * per_cell * sqrt(finest)));
   /* Arrival times are interpolated between steps, which must see the value fall. */
   const double through_regions =
-      dgi_fmax(crossings(limits, limits->pace.speed, &limits->target) / knob("KW", 2),
+      dgi_fmax(crossings(limits, limits->pace.speed, &limits->target) / 2,
                crossings(limits, limits->pace.speed, &limits->obstacle));
   rate = dgi_fmax(rate, dgi_fmin(through_regions, cell_rate));
   rate = dgi_fmax(rate, dgi_fmin(1 / dgi_longest_part(limits, INFINITY), cell_rate));
@@ -80,8 +77,7 @@ static double part_for_target(const dgi_limits *limits, double covered) {
   const dgobst_hjb *problem = limits->problem;
   const double careful = 1 / crossings(limits, limits->pace.speed, &limits->target);
   if (!dgi_hjb_is_steady(problem) || dgi_hjb_needs_union(problem)) return careful;
-  const double first =
-      dgi_fmin(careful, knob("KR", 1) / greatest_rate(limits, limits->target.varies));
+  const double first = dgi_fmin(careful, 1 / greatest_rate(limits, limits->target.varies));
   /* What a thin target leaves behind has ragged ends, which the parts must overlap well. */
   const double share = dgi_is_thin(problem->space, &limits->target) ? 0.25 : 1;
   return dgi_fmin(dgi_fmax(first, share * covered * (1 + 1e-9)),

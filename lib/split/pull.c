@@ -61,14 +61,30 @@ static void find_needed_nodes(dgi_pull *pull) {
 /* Says where the nodes from one on are, as far as they are consecutive. */
 typedef dgi_rows (*rows_fn)(const dgi_pull *pull, int64_t node, const void *source);
 
+/* None is needed if neighbouring lines share their feet anyway. */
+static int axis_to_repeat(const dgi_pull *pull) {
+  bool differ = false;
+  for (int a = pull->dim - 1; a >= 0; a--) {
+    if (a == pull->axis || pull->extent[a] == 1) continue;
+    if (pull->table_stride[a] == 0) return differ ? a : DGI_NO_AXIS;
+    differ = true;
+  }
+  return DGI_NO_AXIS;
+}
+
 static dgobst_status run_kernel(dgi_workspace *workspace, dgi_pull *pull, rows_fn rows_from,
                                 const void *source) {
   dgobst_context *context = workspace->space->mesh->context;
   const int64_t rows = pull->extent[pull->axis];
   int64_t lanes = 0;
   pull_pass pass = {pull, kernel_of(context, &lanes), .lines = 1};
-  for (int a = 0; a < pull->dim; a++) pass.lines *= a == pull->axis ? 1 : pull->extent[a];
-  pass.tasks = dgi_min(dgi_threads_for(context, pass.lines * rows * pull->feet * WORK_PER_FOOT),
+  pull->repeated = axis_to_repeat(pull);
+  int64_t nodes = 1;
+  for (int a = 0; a < pull->dim; a++) {
+    nodes *= pull->extent[a];
+    if (a != pull->axis && a != pull->repeated) pass.lines *= pull->extent[a];
+  }
+  pass.tasks = dgi_min(dgi_threads_for(context, nodes * pull->feet * WORK_PER_FOOT),
                        dgi_divide_up(pass.lines, DGI_MAX_LANES));
   /* Room for the longest reach, so that no later step needs more. */
   const int64_t most_loaded = rows + 2 * pull->ruler->margin;

@@ -56,6 +56,9 @@ typedef struct {
   int64_t loaded, loaded_count;
   int64_t past_ends[2]; /* the nodes that they need beyond each open end */
   const dgi_rows *runs;
+  /* DGI_NO_AXIS, or an axis that the table lacks. The kernel goes along it before it aims anew, and
+   * numbers only the lines at its start. */
+  int repeated;
 } dgi_pull;
 
 /* Sweeps a field, of which other ranks may hold a part. Collective. */
@@ -87,6 +90,6 @@ static inline int64_t dgi_pull_period(const dgi_pull *pull) {
 
 /* The kernel aims this many nodes at a time. It keeps DGI_AIM_VECTORS vectors for each foot of
  * each, at worst for each lane, and DGI_SPARE_ROWS vectors around the old nodes. */
-enum { DGI_AIMED_NODES = 32, DGI_AIM_VECTORS = 6, DGI_SPARE_ROWS = 6 };
+enum { DGI_AIMED_NODES = 96, DGI_AIM_VECTORS = 6, DGI_SPARE_ROWS = 6 };
 
 #endif

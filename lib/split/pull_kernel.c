@@ -259,34 +259,62 @@ static void follow_aims(const job *given, int64_t begin, int64_t end) {
     take_nodes_between(&work, &work.intervals[node - begin], node);
 }
 
-/* Counts through the lines, and through their entries in the table. */
+/* Counts through lines: their outer and inner indices, and their entries in the table. */
+enum { OUTER, INNER, TABLE, PLACES };
 typedef struct {
-  int64_t index[DGOBST_MAX_DIM];
-  int64_t outer, inner, table;
+  int axes; /* the fastest first */
+  int64_t index[DGOBST_MAX_DIM], extent[DGOBST_MAX_DIM], stride[DGOBST_MAX_DIM][PLACES];
+  int64_t at[PLACES];
+  int64_t repeats, repeat_stride[PLACES]; /* along the axis that it leaves out */
 } line_counter;
 
-static line_counter count_from(const job *work, int64_t line) {
-  const dgi_pull *pull = work->pull;
-  line_counter at = {.outer = line / work->inner_size, .inner = line % work->inner_size};
+static line_counter count_from(const dgi_pull *pull, int64_t line) {
+  line_counter counter = {.repeats = 1};
+  int64_t size[PLACES] = {1, 1};
   for (int a = pull->dim - 1; a >= 0; a--) {
     if (a == pull->axis) continue;
-    at.index[a] = line % pull->extent[a];
-    at.table += at.index[a] * pull->table_stride[a];
+    const int side = a < pull->axis ? OUTER : INNER;
+    int64_t *stride = a == pull->repeated ? counter.repeat_stride : counter.stride[counter.axes];
+    stride[side] = size[side];
+    stride[TABLE] = pull->table_stride[a];
+    size[side] *= pull->extent[a];
+    if (a == pull->repeated) {
+      counter.repeats = pull->extent[a];
+      continue;
+    }
+    counter.extent[counter.axes] = pull->extent[a];
+    counter.index[counter.axes] = line % pull->extent[a];
+    for (int k = 0; k < PLACES; k++) counter.at[k] += counter.index[counter.axes] * stride[k];
     line /= pull->extent[a];
+    counter.axes++;
   }
-  return at;
+  return counter;
 }
 
-DGI_INLINE void count_on(const job *work, line_counter *at) {
-  const dgi_pull *pull = work->pull;
-  if (++at->inner == work->inner_size) at->inner = 0, at->outer++;
-  for (int a = pull->dim - 1; a >= 0; a--) {
-    if (a == pull->axis) continue;
-    at->table += pull->table_stride[a];
-    if (++at->index[a] < pull->extent[a]) return;
-    at->table -= pull->extent[a] * pull->table_stride[a];
-    at->index[a] = 0;
+DGI_INLINE void count_on(line_counter *counter) {
+  for (int a = 0; a < counter->axes; a++) {
+    UNROLL for (int k = 0; k < PLACES; k++) counter->at[k] += counter->stride[a][k];
+    if (++counter->index[a] < counter->extent[a]) return;
+    UNROLL for (int k = 0; k < PLACES; k++) counter->at[k] -=
+        counter->extent[a] * counter->stride[a][k];
+    counter->index[a] = 0;
   }
+}
+
+static void pull_line_set(job *work, const line_set *lines, bool same_feet) {
+  const int bounds = work->pull->bounds.count;
+  load_lines(work, lines);
+  for (int64_t node = 0; node < work->period; node += DGI_AIMED_NODES) {
+    const int64_t last = dgi_min(node + DGI_AIMED_NODES, work->period);
+    if (!same_feet || work->period > DGI_AIMED_NODES) aim_nodes(work, lines, node, last);
+    follow_aims(work, node, last);
+  }
+  if (bounds == 0)
+    store_lines(work, lines, 0);
+  else if (bounds == 1)
+    store_lines(work, lines, 1);
+  else
+    store_lines(work, lines, bounds);
 }
 
 void ISA(dgi_pull_lines)(const dgi_pull *pull, int64_t first, int64_t end, void *scratch) {
@@ -299,30 +327,26 @@ void ISA(dgi_pull_lines)(const dgi_pull *pull, int64_t first, int64_t end, void 
   work.aims = (aim *)(work.intervals + dgi_min(work.period, DGI_AIMED_NODES));
 
   const unsigned host_mode = begin_flushing();
-  line_counter at = count_from(&work, first);
+  line_counter counter = count_from(pull, first);
   line_set lines = {.table = {-1}};
   for (int64_t line = first; line < end; line += LANES) {
-    bool same_feet = work.period <= DGI_AIMED_NODES;
+    bool same_feet = true;
     for (int l = 0; l < LANES; l++) {
-      same_feet &= lines.table[l] == at.table;
-      lines.outer[l] = at.outer;
-      lines.inner[l] = at.inner;
-      lines.table[l] = at.table;
-      if (line + l + 1 < end) count_on(&work, &at); /* spare lanes repeat the last line */
+      same_feet &= lines.table[l] == counter.at[TABLE];
+      lines.outer[l] = counter.at[OUTER];
+      lines.inner[l] = counter.at[INNER];
+      lines.table[l] = counter.at[TABLE];
+      if (line + l + 1 < end) count_on(&counter); /* spare lanes repeat the last line */
     }
-    lines.adjacent = lines.outer[LANES - 1] == lines.outer[0] && line + LANES <= end;
-    load_lines(&work, &lines);
-    for (int64_t node = 0; node < work.period; node += DGI_AIMED_NODES) {
-      const int64_t last = dgi_min(node + DGI_AIMED_NODES, work.period);
-      if (!same_feet) aim_nodes(&work, &lines, node, last);
-      follow_aims(&work, node, last);
+    lines.adjacent = lines.outer[LANES - 1] == lines.outer[0] && line + LANES <= end &&
+                     lines.inner[LANES - 1] == lines.inner[0] + LANES - 1;
+    for (int64_t repeat = 0; repeat < counter.repeats; repeat++) {
+      pull_line_set(&work, &lines, same_feet || repeat > 0);
+      for (int l = 0; l < LANES; l++) {
+        lines.outer[l] += counter.repeat_stride[OUTER];
+        lines.inner[l] += counter.repeat_stride[INNER];
+      }
     }
-    if (pull->bounds.count == 0)
-      store_lines(&work, &lines, 0);
-    else if (pull->bounds.count == 1)
-      store_lines(&work, &lines, 1);
-    else
-      store_lines(&work, &lines, pull->bounds.count);
   }
   end_flushing(host_mode);
 }
