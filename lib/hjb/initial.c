@@ -9,7 +9,6 @@
 #include "base/memory.h"
 #include "field/field.h"
 #include "function/function.h"
-#include "hjb/front.h"
 #include "hjb/terms.h"
 #include "mesh/collective.h"
 #include <string.h>
@@ -209,7 +208,6 @@ static dgobst_status sample(dgobst_hjb *problem, dgobst_function **function, dou
 }
 
 dgobst_status dgi_hjb_initial_value(dgobst_hjb *problem, dgobst_field *u) {
-  if (problem->front) return dgi_front_initial_value(problem, u);
   dgobst_function *function = NULL;
   double *arrays[2] = {NULL, NULL};
   const dgobst_status status = dgi_agree(problem->space->mesh, sample(problem, &function, arrays));

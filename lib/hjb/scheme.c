@@ -18,7 +18,10 @@ static dgobst_status create_from_stepper(dgobst_hjb *problem, const dgobst_field
   DGI_TRY(dgi_stepper_create(problem, initial->values, &stepper));
   const dgobst_status status =
       dgobst_scheme_create_custom(problem->space, step, stepper, free_stepper, scheme);
-  if (status != DGOBST_OK) dgi_stepper_free(stepper);
+  if (status == DGOBST_OK)
+    (*scheme)->library_step = true;
+  else
+    dgi_stepper_free(stepper);
   return status;
 }
 
