@@ -13,7 +13,6 @@
 enum {
   MOST_STALLS = 3, /* refinements in a row that bring no new least estimate */
   MOST_LEAPS = 2,
-  LARGE_SPACE = 1 << 21, /* nodes, from which a hopeless refinement is given up */
 };
 
 /* Each refinement multiplies the cells of an average axis by a ratio between these. A smaller one
@@ -22,6 +21,10 @@ static const double least_ratio = 1.3, usual_ratio = 1.5, greatest_ratio = 2;
 
 /* A refinement aims at this share of the accuracy, since just missing it costs a further solve. */
 static const double aim = 0.8;
+
+/* The nodes times steps of a solve that takes about a second. From there on, a refinement is given
+ * up if it has no prospect of success. */
+static const double much_work = 0x1p26;
 
 /* Memory is measured between steps, which misses what a solve holds only for a moment. */
 static const double memory_allowance = 1.5;
@@ -32,6 +35,7 @@ typedef struct {
   dgobst_solution *solutions[DGI_COMPARED]; /* from fine to coarse */
   dgi_estimate estimate;                    /* of the first of them */
   dgi_missed_part missed;
+  bool blind;            /* neither the mesh nor the samples have found anything of the target */
   dgi_hjb_part part;     /* the latest solve's part of the whole run */
   double bytes_per_node; /* that the finest solve held */
   double least_error;
@@ -140,10 +144,12 @@ static dgobst_status assess(refinement *r, bool *accurate) {
   dgi_estimate *estimate = &r->estimate;
   DGI_TRY(dgi_estimate_error(r->solutions, estimate));
   r->missed.name = NULL;
-  if (estimate->flat && !r->hjb->cost) estimate->error = INFINITY;
-  if (estimate->error <= r->hjb->accuracy)
+  r->blind = false;
+  if (estimate->error <= r->hjb->accuracy) {
     DGI_TRY(dgi_find_missed_part(finest, r->hjb->accuracy, &r->missed));
-  if (r->missed.name) estimate->error = INFINITY;
+    r->blind = estimate->flat && !r->missed.target_met && !r->hjb->cost;
+  }
+  if (r->missed.name || r->blind) estimate->error = INFINITY;
   finest->error = estimate->error;
   finest->margin = isfinite(estimate->error) ? estimate->margin : INFINITY;
   *accurate = estimate->error <= r->hjb->accuracy;
@@ -228,8 +234,8 @@ static dgobst_status plan(const refinement *r, solve_size *size, double *share) 
   const double nodes = count_nodes(space, NULL);
   const bool known = isfinite(r->estimate.error);
   if (r->stalls >= MOST_STALLS) return fall_short(r, "the estimate stopped falling");
-  if (r->estimate.flat && !known && nodes >= LARGE_SPACE)
-    return fall_short(r, "no mesh has a node in the target");
+  const bool costly = nodes * dgi_fmax((double)r->solutions[0]->steps, 32) >= much_work;
+  if (r->blind && costly) return fall_short(r, "no state was found in the target");
   double room = 0;
   bool capped = false;
   DGI_TRY(find_room(r, &room, &capped));
@@ -238,8 +244,8 @@ static dgobst_status plan(const refinement *r, solve_size *size, double *share) 
   *size = next_size(r, ratio);
   while (count_nodes(space, size->cells) > room && ratio > least_ratio)
     *size = next_size(r, ratio = dgi_fmax(ratio / 1.1, least_ratio));
-  const bool hopeless = !capped && known && nodes >= LARGE_SPACE &&
-                        nodes * pow(ratio_needed(r, space->n + 1), space->dim) > room;
+  const bool hopeless =
+      !capped && known && costly && nodes * pow(ratio_needed(r, space->n + 1), space->dim) > room;
   if (hopeless || count_nodes(space, size->cells) > room)
     return fall_short(r, capped ? "a finer mesh would pass the memory limit"
                                 : "it needs a finer mesh than the machine's memory holds");

@@ -70,22 +70,25 @@ static dgobst_status find_states_inside(survey *s, int64_t round) {
   return DGOBST_OK;
 }
 
-/* The node below x on each axis, or the one above on those in the mask `corner`. */
+/* The node below x on each axis, or the one above on those in the mask `corner`. The bit after
+ * those of the axes asks for one node farther out. */
 static void node_around(const dgobst_space *space, const double *x, unsigned corner, double *node) {
   for (int a = 0; a < space->dim; a++) {
     const dgi_axis *axis = &space->mesh->axes[a];
     int64_t index = dgi_axis_find(axis, x[a]) * space->n;
     for (int i = 0; i < space->n && dgi_unwrapped_node(space, axis, index) <= x[a]; i++) index++;
-    index -= !(corner >> a & 1U);
+    const int64_t farther = corner >> space->dim;
+    index += corner >> a & 1U ? farther : -1 - farther;
     if (!axis->periodic) index = dgi_clamp(index, 0, axis->cells * space->n - 1);
     node[a] = dgi_axis_wrap(axis, dgi_unwrapped_node(space, axis, index));
   }
 }
 
-/* Drops the states that a node around them shows, in the set's function or else in a field. */
+/* Drops the states that a node around them shows, in the set's function or else in a field. A
+ * large set may bulge between the nearest nodes, so the next ones count too. */
 static dgobst_status drop_shown(survey *s, const dgobst_field *field) {
   const int dim = s->space->dim;
-  for (unsigned corner = 0; corner < 1U << dim && s->count > 0; corner++) {
+  for (unsigned corner = 0; corner < 2U << dim && s->count > 0; corner++) {
     const int64_t count = s->count;
     for (int64_t i = 0; i < count; i++)
       node_around(s->space, s->x + i * dim, corner, s->nodes + i * dim);
@@ -145,6 +148,7 @@ static dgobst_status survey_set(survey *s, bool at_all_times, dgi_missed_part *m
   for (int round = 0; round < (moves ? TIMES : ROUNDS) && !missed->name; round++) {
     s->t = dgi_hjb_other_clock(problem, moves ? duration * round / (TIMES - 1) : 0);
     DGI_TRY(find_states_inside(s, round));
+    if (s->count > 0 && s->set == problem->target) missed->target_met = true;
     DGI_TRY(drop_shown(s, NULL));
     if (s->count > 0 && s->set == problem->target) DGI_TRY(drop_found_by_solve(s));
     if (s->count == 0) continue;

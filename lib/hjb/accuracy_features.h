@@ -8,6 +8,7 @@
 typedef struct {
   const char *name; /* of the set that the mesh misses a part of, or NULL */
   double x[DGOBST_MAX_DIM];
+  bool target_met; /* some state lay in the target */
 } dgi_missed_part;
 
 /* Looks for a state in one of the sets that has no node around it in that set, nor within the

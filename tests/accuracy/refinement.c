@@ -140,6 +140,16 @@ static void meshes_that_miss_a_thin_wall_do_not_pass(void **state) {
   assert_at_least(value_at(solve_to(hjb, 0.02, 1), 0.9, 0), 0);
 }
 
+CONTROLLED(blown, 2, b[0], 0)
+
+static void a_set_that_vanishes_is_an_answer(void **state) {
+  (void)state;
+  dgobst_hjb *hjb = problem(cube(2, 2, 4, 2, 0), blown, DGOBST_STEADY,
+                            scalar(2, dent, NULL, DGOBST_STEADY), NULL);
+  assert_ok(dgobst_hjb_set_disturbances(hjb, interval(-1, 1, 3)));
+  assert_near(value_at(solve_to(hjb, 0.02, 0.7), 0.77, 0.27), 0.03, 1e-3);
+}
+
 /* With x' = a, the cost a^2 and the final cost x^2, the value is x^2 / (1 + T). The 41 controls
  * add at most T (spacing / 2)^2. */
 static void a_value_without_a_zero_level_counts_everywhere(void **state) {
@@ -270,6 +280,7 @@ int main(void) {
       hjb_test(only_the_axis_that_matters_is_refined_and_keeps_its_edges),
       hjb_test(meshes_that_miss_a_small_target_do_not_pass),
       hjb_test(meshes_that_miss_a_thin_wall_do_not_pass),
+      hjb_test(a_set_that_vanishes_is_an_answer),
       hjb_test(a_value_without_a_zero_level_counts_everywhere),
       hjb_test(a_front_is_refined_for_its_arrival_times),
       hjb_test(a_memory_cap_gives_the_best_solution_so_far),
