@@ -1,5 +1,6 @@
 example_args = ['-D_DEFAULT_SOURCE']
 example_support_sources = files(
+  'support/control_problems.c',
   'support/flags.c',
   'support/paper.c',
   'support/paper_data.c',
@@ -28,10 +29,12 @@ example_names = [
   'detour',
   'double_integrator',
   'dubins',
+  'gallery',
   'hovercraft',
   'obstacle',
   'paper_figures',
   'paper_tables',
+  'quadrotor',
   'rotating_front',
   'tutorial',
   'embed_loop',
