@@ -22,11 +22,12 @@ static dgobst_status allocate_records(dgobst_solution *solution) {
   const dgobst_hjb *problem = solution->problem;
   /* Fastest paths steer by the arrival times, so for them that one field is the whole history. */
   const bool fastest = dgi_policy_is_fastest(problem);
-  if ((problem->arrival || (fastest && problem->history > 0)) && !solution->marched) {
+  if (fastest && problem->history > 0) solution->problem->arrival = true;
+  if (problem->arrival && !solution->marched) {
     solution->arrival = dgi_allocate_values(problem->space);
     if (!solution->arrival) return DGOBST_ERROR_MEMORY;
   }
-  if (problem->history == 0) return DGOBST_OK;
+  if (problem->history == 0 || fastest) return DGOBST_OK;
   /* A solve that may stop early starts dense, and thins its history as it goes on. */
   solution->stride =
       problem->steady_tolerance > 0 ? 1 : dgi_divide_up(problem->steps, problem->history);
