@@ -18,6 +18,7 @@ if python_with_pytest.found()
     'behaviour',
     'paper',
     'prototypes',
+    'reach',
     'shapes',
     'storage',
   ]
