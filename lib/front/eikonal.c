@@ -22,6 +22,15 @@ void dgi_one_sided_stencils(const dgi_lattice_axis *axis, dgi_one_sided *stencil
     }
 }
 
+double dgi_solve_plainly(const dgi_eikonal *eikonal, const dgi_site *site, double origin,
+                         int lead_axis, int lead_step, dgi_equation *equation, double square) {
+  const dgi_lattice *lattice = eikonal->terrain->lattice;
+  const double gap = dgi_gap(&lattice->axes[lead_axis], site->index[lead_axis], lead_step);
+  dgi_set_up_equation(eikonal, lattice->dim, site, origin, square < -0.01 * gap, lead_axis,
+                      lead_step, equation);
+  return dgi_solve_equation(equation, lattice->dim);
+}
+
 /* The axis along which V rises most steeply to `square`, or -1 if it rises along none. */
 static int steepest_axis(const dgi_equation *equation, int dim, double square) {
   int steepest = -1;
@@ -35,33 +44,46 @@ static int steepest_axis(const dgi_equation *equation, int dim, double square) {
   return steepest;
 }
 
-/* The neighbour upstream has both of its own neighbours across the valley finished, so a parabola
- * through those three gives the slope and the curvature that the node cannot see. */
+/* V at the nearest node upstream whose two neighbours along `across` are finished, and at those. */
+static bool look_upstream(const dgi_eikonal *eikonal, const dgi_equation *equation, dgi_site site,
+                          int along, int across, double *squares) {
+  enum { MOST_NODES = 6 };
+  const dgi_lattice *lattice = eikonal->terrain->lattice;
+  for (int i = 0; i < MOST_NODES; i++) {
+    if (!dgi_axis_has(&lattice->axes[along], site.index[along] + equation->step[along])) break;
+    dgi_site_move(lattice, &site, along, equation->step[along]);
+    if (eikonal->terrain->marks[site.node] & (DGI_ROUGH | DGI_NEAR_WALL)) break;
+    for (int j = 0; j < 3; j++)
+      squares[j] =
+          dgi_to_square(equation, eikonal->times[dgi_neighbour(lattice, &site, across, j - 1)]);
+    if (isfinite(squares[0] + squares[1] + squares[2])) return true;
+    if (!isfinite(squares[1])) break;
+  }
+  return false;
+}
+
+/* Upstream the valley's sides are finished, so a parabola across it there gives the slope and the
+ * curvature that the node cannot see. */
 double dgi_finish_in_valley(const dgi_eikonal *eikonal, const dgi_site *site, double time) {
   const dgi_lattice *lattice = eikonal->terrain->lattice;
   const int dim = lattice->dim;
   dgi_equation equation;
-  dgi_set_up_equation(eikonal, dim, site, time, -1, 0, &equation);
+  dgi_set_up_equation(eikonal, dim, site, time, false, -1, 0, &equation);
   const int along = steepest_axis(&equation, dim, 0);
   if (along < 0) return time;
-  dgi_site upstream = *site;
-  dgi_site_move(lattice, &upstream, along, equation.step[along]);
-  if (eikonal->terrain->marks[upstream.node] & (DGI_ROUGH | DGI_NEAR_WALL)) return time;
-  const double middle = dgi_to_square(&equation, eikonal->times[upstream.node]);
   for (int a = 0; a < dim; a++) {
-    const double below = eikonal->times[dgi_neighbour(lattice, &upstream, a, -1)];
-    const double above = eikonal->times[dgi_neighbour(lattice, &upstream, a, 1)];
     const dgi_lattice_axis *axis = &lattice->axes[a];
     const int64_t i = site->index[a];
-    if (a == along || equation.full & 1U << a || !isfinite(below + above) ||
-        !dgi_axis_has(axis, i - 1) || !dgi_axis_has(axis, i + 1))
+    double v[3];
+    if (a == along || equation.full & 1U << a || !dgi_axis_has(axis, i - 1) ||
+        !dgi_axis_has(axis, i + 1) || !look_upstream(eikonal, &equation, *site, along, a, v))
       continue;
     const double gaps[2] = {dgi_gap(axis, i, -1), dgi_gap(axis, i, 1)};
-    const double left = (middle - dgi_to_square(&equation, below)) / gaps[0];
-    const double right = (dgi_to_square(&equation, above) - middle) / gaps[1];
+    const double left = (v[1] - v[0]) / gaps[0];
+    const double right = (v[2] - v[1]) / gaps[1];
     const double bend = (right - left) / (gaps[0] + gaps[1]);
     /* More than this is a kink, such as a fast road leaves. */
-    if (bend <= 0 || bend > 0.6 * equation.k + 0.1 / (gaps[0] + gaps[1])) continue;
+    if (bend < 0 || bend > 0.6 * equation.k + 0.1 / (gaps[0] + gaps[1])) continue;
     const double slope = left + bend * gaps[0];
     const double gap = gaps[equation.step[a] > 0];
     if (equation.step[a] != 0)
@@ -69,7 +91,8 @@ double dgi_finish_in_valley(const dgi_eikonal *eikonal, const dgi_site *site, do
     else if (left <= 0 && right >= 0)
       equation.known += slope * slope;
   }
-  return dgi_from_square(&equation, dgi_solve_equation(&equation, dim));
+  const double square = dgi_solve_equation(&equation, dim);
+  return fabs(square) < -0.25 * equation.base[along] ? dgi_from_square(&equation, square) : time;
 }
 
 /* The obstacle's outward unit normal at a node. Returns the length of its gradient. */
@@ -169,5 +192,5 @@ double dgi_solve_beside_obstacle(const dgi_eikonal *eikonal, const dgi_site *sit
   const double tilt = (rising * hidden_length - sqrt(1 - rising * rising) * outwards) / in_plane;
   if (!(tilt > 0)) return square;
   equation->share = 1 - dgi_fmin(tilt * tilt, upstream_squares);
-  return dgi_solve_equation(equation, dim);
+  return dgi_fmax(dgi_solve_equation(equation, dim), 0);
 }

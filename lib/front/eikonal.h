@@ -55,8 +55,8 @@ DGI_EIKONAL_INLINE double dgi_from_square(const dgi_equation *equation, double s
 
 /* Along `lead_axis` it looks towards `lead_step`, and along others to the earlier side. */
 DGI_EIKONAL_INLINE void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim,
-                                            const dgi_site *site, double origin, int lead_axis,
-                                            int lead_step, dgi_equation *equation) {
+                                            const dgi_site *site, double origin, bool plain,
+                                            int lead_axis, int lead_step, dgi_equation *equation) {
   const uint16_t *marks = eikonal->terrain->marks + site->node;
   const double *times = eikonal->times + site->node;
   const double *speeds = eikonal->terrain->speed + site->node;
@@ -64,7 +64,7 @@ DGI_EIKONAL_INLINE void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim,
   equation->origin = origin;
   equation->speed = *speeds;
   equation->slowness = 1 / *speeds;
-  equation->k = *marks & DGI_ROUGH || !(radius > 1e-100) ? 0 : 1 / radius;
+  equation->k = plain || *marks & DGI_ROUGH || !(radius > 1e-100) ? 0 : 1 / radius;
   equation->full = 0;
   equation->share = 1;
   equation->known = 0;
@@ -99,7 +99,8 @@ DGI_EIKONAL_INLINE void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim,
   }
 }
 
-/* Returns V. Axes join in the order of their bases, for as long as these lie below it. */
+/* Returns V. An axis counts if its base lies below that. If the neighbours fit no sphere of this k,
+ * there may be no solution, and it returns minus infinity. */
 DGI_EIKONAL_INLINE double dgi_solve_equation(const dgi_equation *equation, int dim) {
   double limit = INFINITY;
   for (;;) {
@@ -121,10 +122,15 @@ DGI_EIKONAL_INLINE double dgi_solve_equation(const dgi_equation *equation, int d
     const double discriminant = b * b - a * c;
     const double square = (b + sqrt(dgi_fmax(discriminant, 0))) / a;
     if (discriminant >= 0 && square >= highest) return square;
-    if (!(lowest < highest)) return lowest;
+    if (!(lowest < highest)) return equation->k > 0 ? -INFINITY : lowest;
     limit = highest;
   }
 }
+
+/* Sets the equation up again and solves it, with k = 0 if `square`, its first V, is so far below 0
+ * that the front cannot be the sphere that k assumes. */
+double dgi_solve_plainly(const dgi_eikonal *eikonal, const dgi_site *site, double origin,
+                         int lead_axis, int lead_step, dgi_equation *equation, double square);
 
 /* For a node beside the obstacle, given the V that ignores it: the V of a front that also arrives
  * from between the nodes and the obstacle's boundary. */

@@ -118,8 +118,28 @@ static dgobst_status survey(dgi_front *front) {
   return dgi_find_sources(&front->sources);
 }
 
+static dgobst_status measure_start(dgi_front *front) {
+  const dgi_lattice *lattice = &front->lattice;
+  double sums[3] = {0, 0, 0}; /* of the seeds' values, lengths, and lengths in gaps */
+  for (int64_t i = 0; i < front->sources.count; i++) {
+    const dgi_seed *seed = &front->sources.seeds[i];
+    const dgi_site site = dgi_site_of(lattice, seed->node);
+    if (!dgi_site_is_own(lattice, &site)) continue;
+    sums[0] += front->starts[seed->node];
+    sums[1] += seed->length;
+    sums[2] += dgi_length_in_gaps(lattice, &site, seed->way);
+  }
+  DGI_TRY(dgi_reduce(lattice->space->mesh, DGOBST_REDUCE_SUM, 3, sums));
+  front->start_slope = sums[1] > 0 ? sums[0] / sums[1] : 1;
+  front->start_rise = sums[1] > 0 ? sums[0] / sums[2] : 0;
+  for (int64_t node = 0; node < lattice->size; node++)
+    front->highest_start = dgi_fmax(front->highest_start, front->starts[node]);
+  return dgi_reduce(lattice->space->mesh, DGOBST_REDUCE_MAX, 1, &front->highest_start);
+}
+
 dgobst_status dgi_front_survey(dgi_front *front) {
   DGI_TRY(dgi_agree(front->lattice.space->mesh, survey(front)));
+  if (isfinite(front->horizon)) DGI_TRY(measure_start(front));
   front->arrivals = (dgi_times){.sources = &front->sources,
                                 .times = front->times,
                                 .head_start = INFINITY,

@@ -6,7 +6,9 @@
 #include "front/times.h"
 
 typedef struct dgi_front dgi_front;
-typedef struct dgi_stepper dgi_stepper;
+typedef struct dgi_steps dgi_steps;
+
+enum { DGI_VALUE_READY, DGI_VALUE_PUT_OFF, DGI_VALUE_UNDER_WAY };
 
 /* The caller fills in the first group, and keeps those functions alive. */
 struct dgi_front {
@@ -21,12 +23,17 @@ struct dgi_front {
   double *speeds, *clearances, *starts; /* the three functions at s = 0 */
   double rate;                          /* the most cells that anything crosses in unit time */
 
-  double start_slope; /* its mean near its boundary */
+  /* Of the start: its mean slope and rise over a gap near its boundary, and its highest value. */
+  double start_slope, start_rise, highest_start;
 
   dgi_terrain terrain;
   dgi_sources sources;
   double *times;
   dgi_times arrivals;
+
+  /* For a value whose steps are put off. */
+  dgi_steps *stepper;
+  atomic_int value_state;
 };
 
 static inline bool dgi_front_is_steady(const dgi_front *front) {
@@ -37,7 +44,12 @@ static inline double dgi_front_clock(const dgi_front *front, double s) {
   return front->sign > 0 ? s : dgi_fmax(front->origin - s, 0);
 }
 
-/* All of these but the last are collective, and come in this order. */
+/* True for a node within the start that lies near enough to its boundary to count as shallow. */
+static inline bool dgi_may_sink(const dgi_front *front, int64_t node) {
+  return front->starts[node] <= 0 && front->starts[node] > -4 * front->start_rise;
+}
+
+/* The next four are collective, and come in this order. */
 
 /* Samples the functions, and sets the rate. */
 dgobst_status dgi_front_sample(dgi_front *front, const dgobst_space *space);

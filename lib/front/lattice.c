@@ -254,9 +254,11 @@ void dgi_lattice_surround(const dgi_lattice *lattice, const double *x, dgi_surro
     const int64_t least = axis->wraps ? 2 - MARGIN : 0;
     const int64_t most = axis->wraps ? axis->count + MARGIN - 4 : dgi_max(axis->count - 2, 0);
     int64_t i = dgi_clamp(around->index[a], least, most);
-    while (i < most && axis->x[i + 1] <= x[a]) i++;
-    while (i > least && axis->x[i] > x[a]) i--;
-    const double share = dgi_fmin(dgi_fmax((x[a] - axis->x[i]) / dgi_gap(axis, i, 1), 0), 1);
+    const bool beyond = axis->wraps && (x[a] < axis->x[least] || x[a] > axis->x[most]);
+    const double y = beyond ? dgi_axis_wrap(&lattice->space->mesh->axes[a], x[a]) : x[a];
+    while (i < most && axis->x[i + 1] <= y) i++;
+    while (i > least && axis->x[i] > y) i--;
+    const double share = dgi_fmin(dgi_fmax((y - axis->x[i]) / dgi_gap(axis, i, 1), 0), 1);
     around->index[a] = i;
     around->share[a] = share;
     for (int c = 0; c < 1 << a; c++) {

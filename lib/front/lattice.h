@@ -137,6 +137,14 @@ static inline bool dgi_site_is_own(const dgi_lattice *lattice, const dgi_site *s
   return true;
 }
 
+static inline bool dgi_site_is_in_field(const dgi_lattice *lattice, const dgi_site *site) {
+  for (int a = 0; a < lattice->dim; a++) {
+    const int64_t index = site->index[a] - lattice->axes[a].field_first;
+    if (index < 0 || index >= lattice->space->extent[a]) return false;
+  }
+  return true;
+}
+
 /* Of the parabola through the node and its neighbours; one-sided at an end. */
 static inline double dgi_central_slope(const dgi_lattice *lattice, const double *values,
                                        const dgi_site *site, int a) {

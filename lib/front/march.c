@@ -51,8 +51,14 @@ DGI_EIKONAL_INLINE void update(march *m, int dim, const dgi_site *site, int axis
                                double origin, double now) {
   const unsigned marks = m->eikonal.terrain->marks[site->node];
   dgi_equation equation;
-  dgi_set_up_equation(&m->eikonal, dim, site, origin, axis, -step, &equation);
+  dgi_set_up_equation(&m->eikonal, dim, site, origin, false, axis, -step, &equation);
   double square = dgi_solve_equation(&equation, dim);
+  if (__builtin_expect(square < 0, 0) && equation.k > 0) {
+    const dgi_site spilled_site = *site;
+    dgi_equation spilled;
+    square = dgi_solve_plainly(&m->eikonal, &spilled_site, origin, axis, -step, &spilled, square);
+    equation = spilled;
+  }
   if (__builtin_expect(marks & DGI_NEAR_WALL, 0) && m->eikonal.terrain->obstacle) {
     /* Copies, so that the originals can stay in registers. */
     dgi_equation spilled = equation;

@@ -6,9 +6,13 @@ core_sources += files(
   'lattice.c',
   'march.c',
   'ray.c',
+  'search.c',
   'seeds.c',
+  'shallow.c',
   'sources.c',
+  'step.c',
   'terrain.c',
   'times.c',
   'value.c',
 )
+kernel_sources += files('feet.c')

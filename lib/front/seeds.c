@@ -21,6 +21,16 @@ double dgi_length_in_gaps(const dgi_lattice *lattice, const dgi_site *site, cons
   return sqrt(squares);
 }
 
+double dgi_length_in_layers(const dgi_lattice *lattice, const dgi_site *site, const double *way) {
+  enum { MOST_GAPS_IN_A_LAYER = 4 };
+  double widest = 0;
+  for (int a = 0; a < lattice->dim; a++)
+    widest = dgi_fmax(widest, lattice->axes[a].spacing[site->index[a]]);
+  double squares = 0;
+  for (int a = 0; a < lattice->dim; a++) squares += way[a] / widest * (way[a] / widest);
+  return dgi_fmax(sqrt(squares), dgi_length_in_gaps(lattice, site, way) / MOST_GAPS_IN_A_LAYER);
+}
+
 static dgobst_status add_seed(dgi_sources *sources, int64_t node) {
   if (sources->count == sources->capacity) {
     const int64_t capacity = 2 * sources->capacity + 256;
@@ -90,7 +100,7 @@ dgobst_status dgi_offer_way(dgi_sources *sources, const dgi_site *site, const do
   const dgi_lattice *lattice = terrain->lattice;
   if (sources->samples[site->node] <= 0 || terrain->marks[site->node] & DGI_BLOCKED)
     return DGOBST_OK;
-  dgi_seed seed = {.node = site->node};
+  dgi_seed seed = {.node = site->node, .kind = kind};
   double ends[2][DGOBST_MAX_DIM];
   dgi_site_point(lattice, site, ends[0]);
   for (int a = 0; a < lattice->dim; a++) {
@@ -103,10 +113,11 @@ dgobst_status dgi_offer_way(dgi_sources *sources, const dgi_site *site, const do
   if (held >= 0 && seed.length >= (1 - 1e-6) * sources->seeds[held].length) return DGOBST_OK;
   const double gaps = dgi_length_in_gaps(lattice, site, way);
   const bool on_edge = kind == DGI_ALONG_EDGE;
-  if (!on_edge && gaps > DGI_SEED_REACH) return DGOBST_OK;
+  if (!on_edge && dgi_length_in_layers(lattice, site, way) > DGI_SEED_REACH) return DGOBST_OK;
 
   unsigned met = 0;
-  seed.time = seed.length * mean_slowness(terrain, site, way, dgi_fmin(gaps, DGI_SEED_REACH), &met);
+  seed.time =
+      seed.length * mean_slowness(terrain, site, way, dgi_fmin(gaps, 4 * DGI_SEED_REACH), &met);
   const bool walled = met & (DGI_BLOCKED | DGI_CUT_EDGES);
   seed.final = kind == DGI_DOWN_GRADIENT && !walled && !(met & DGI_ROUGH);
   bool clear =
@@ -150,7 +161,7 @@ dgobst_status dgi_share_ways(dgi_sources *sources) {
  * normal. The least-squares fit of that gives most weight to the sharpest parts. */
 dgobst_status dgi_head_start(const dgi_sources *sources, double *time) {
   const dgi_lattice *lattice = sources->terrain->lattice;
-  double sums[2] = {0, 0};
+  double sums[2][3] = {{0}}; /* over all pairs, and over those found down the gradient */
   for (int64_t i = 0; i < sources->count; i++) {
     const dgi_seed *seed = &sources->seeds[i];
     const dgi_site site = dgi_site_of(lattice, seed->node);
@@ -167,12 +178,18 @@ dgobst_status dgi_head_start(const dgi_sources *sources, double *time) {
         moved += turn * (other->way[b] - seed->way[b] + (a == b ? gap : 0));
         turned += turn * turn;
       }
-      if (moved < -1e-3 * gap * turned || turned < 1e-10) continue;
-      sums[0] += dgi_fmax(moved, 0) * seed->time / seed->length;
-      sums[1] += turned;
+      const bool convex = moved >= -1e-3 * gap * turned && turned > 1e-10;
+      const bool normal = seed->kind == DGI_DOWN_GRADIENT && other->kind == DGI_DOWN_GRADIENT;
+      for (int j = 0; j <= normal; j++) {
+        sums[j][0] += convex ? dgi_fmax(moved, 0) * seed->time / seed->length : 0;
+        sums[j][1] += convex ? turned : 0;
+        sums[j][2]++;
+      }
     }
   }
-  DGI_TRY(dgi_reduce(lattice->space->mesh, DGOBST_REDUCE_SUM, 2, sums));
-  *time = sums[1] > 0 ? sums[0] / sums[1] : INFINITY;
+  DGI_TRY(dgi_reduce(lattice->space->mesh, DGOBST_REDUCE_SUM, 6, (double *)sums));
+  /* Borrowed ways meet in points, which the start may not have. */
+  const double *fit = sums[sums[1][2] > 0.5 * sums[0][2]];
+  *time = fit[1] > 0 ? fit[0] / fit[1] : INFINITY;
   return DGOBST_OK;
 }

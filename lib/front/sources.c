@@ -135,7 +135,7 @@ static verdict descend(const search_party *party, search *s, const double *value
     aim_between(party, s);
     return GO_ON;
   }
-  double slopes[DGOBST_MAX_DIM];
+  double slopes[DGOBST_MAX_DIM]; /* over the value, so that its units do not matter */
   double squares = 0;
   for (int a = 0; a < dim; a++) {
     const dgi_axis *axis = &party->lattice->space->mesh->axes[a];
@@ -144,21 +144,21 @@ static verdict descend(const search_party *party, search *s, const double *value
     const double span = axis->periodic
                             ? 2 * step
                             : dgi_fmin(step, axis->upper - x) + dgi_fmin(step, x - axis->lower);
-    slopes[a] = (values[2 * a + 2] - values[2 * a + 1]) / span;
+    slopes[a] = (values[2 * a + 2] - values[2 * a + 1]) / s->trial.value / span;
     /* At a side, the search goes on along it. */
     if (moved > 0 && span < 1.5 * step && (slopes[a] > 0) == (x - axis->lower < step) &&
-        s->trial.value > 1e-3 * fabs(slopes[a]) * step)
+        1e-3 * fabs(slopes[a]) * step < 1)
       slopes[a] = 0;
     squares += slopes[a] * slopes[a];
   }
   s->outer = s->trial;
-  for (int a = 0; a < dim; a++) s->trial.way[a] -= s->outer.value * slopes[a] / squares;
+  for (int a = 0; a < dim; a++) s->trial.way[a] -= slopes[a] / squares;
   /* A node on the tip of a cone sees no slope, but is within rounding of the start. */
   if (s->outer.value <= 1e-3 * (values[1] - values[0])) {
     s->trial = s->outer;
     return FOUND;
   }
-  if (!(dgi_length_in_gaps(party->lattice, &s->site, s->trial.way) < 1.5 * DGI_SEED_REACH))
+  if (!(dgi_length_in_layers(party->lattice, &s->site, s->trial.way) < 1.5 * DGI_SEED_REACH))
     return LOST;
   stay_inside(party, s);
   return GO_ON;
@@ -225,7 +225,7 @@ static dgobst_status search_down_gradients(search_party *party, const dgi_site *
   double way[DGOBST_MAX_DIM];
   const double squares = dgi_steepest_slopes(party->lattice, samples, site, way);
   for (int a = 0; a < party->lattice->dim; a++) way[a] *= samples[site->node] / squares;
-  if (dgi_length_in_gaps(party->lattice, site, way) > 1.2 * DGI_SEED_REACH) return DGOBST_OK;
+  if (dgi_length_in_layers(party->lattice, site, way) > 1.2 * DGI_SEED_REACH) return DGOBST_OK;
   return add_search(party, site, NULL, DGI_DOWN_GRADIENT);
 }
 

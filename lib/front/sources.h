@@ -14,6 +14,7 @@ typedef enum {
 
 typedef struct {
   int64_t node;
+  dgi_way_kind kind;
   bool final; /* no other way is faster: it is normal to the start, on smooth and open ground */
   double way[DGOBST_MAX_DIM]; /* from the node to its nearest known point of the start */
   double length;
@@ -42,8 +43,12 @@ dgobst_status dgi_offer_way(dgi_sources *sources, const dgi_site *site, const do
 /* Lets nodes try their neighbours' points of the start. Local. */
 dgobst_status dgi_share_ways(dgi_sources *sources);
 
-/* The length of a way from the node in mean gaps between nodes. Seeds reach DGI_SEED_REACH. */
+/* The length of a way from the node, in mean gaps between nodes. */
 double dgi_length_in_gaps(const dgi_lattice *lattice, const dgi_site *site, const double *way);
+
+/* The same in the node's widest gaps, unless those are many times the others. Seeds reach
+ * DGI_SEED_REACH of these layers, so that stencils begin with three nodes along every axis. */
+double dgi_length_in_layers(const dgi_lattice *lattice, const dgi_site *site, const double *way);
 #define DGI_SEED_REACH 2.5
 
 /* The steeper one-sided slope of the values along each axis. Returns the sum of their squares. */

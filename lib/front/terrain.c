@@ -10,9 +10,6 @@
 
 enum { LEAST_PIECES = 8, MOST_PIECES = 128, MOST_ZOOMS = 16 };
 
-/* The speed is rough where neighbours differ by this factor. */
-static const double jump = 1.2;
-
 dgobst_status dgi_ask(const dgi_lattice *lattice, const dgobst_function *function, const char *name,
                       double t, int64_t count, double *x, double *values) {
   for (int64_t i = 0; i < count; i++) dgi_lattice_to_domain(lattice, x + i * lattice->dim);
@@ -28,15 +25,10 @@ static dgobst_status check_speeds(const dgi_lattice *lattice, double t, double *
     if (values[node] >= DBL_MIN) continue;
     if (values[node] < 0) {
       const dgi_site site = dgi_site_of(lattice, node);
-      bool in_field = true;
-      for (int a = 0; a < lattice->dim; a++) {
-        const int64_t index = site.index[a] - lattice->axes[a].field_first;
-        in_field &= index >= 0 && index < lattice->space->extent[a];
-      }
       double x[DGOBST_MAX_DIM];
       dgi_site_point(lattice, &site, x);
       const dgi_point_text point = dgi_format_point(lattice->dim, x);
-      if (in_field)
+      if (dgi_site_is_in_field(lattice, &site))
         return DGI_FAIL(DGOBST_ERROR_ARGUMENT,
                         "the speed is %g at t = %g, x = %s; it must not be negative", values[node],
                         t, point.text);
@@ -122,8 +114,10 @@ static dgobst_status mark_suspects(const double *x, void *argument) {
   double own[DGOBST_MAX_DIM];
   dgi_surroundings around;
   if (!dgi_lattice_find_nearby(lattice, x, own, &around)) return DGOBST_OK;
+  /* A pixel on a node hides nothing. */
   for (int c = 0; c < 1 << lattice->dim; c++)
-    search->terrain->marks[around.nodes[c]] |= DGI_SUSPECT;
+    if (around.weights[c] > 1 - 1e-9 ) return DGOBST_OK;
+  for (int c = 0; c < 1 << lattice->dim; c++) search->terrain->marks[around.nodes[c]] |= DGI_SUSPECT;
   return DGOBST_OK;
 }
 
@@ -182,7 +176,7 @@ static void mark_rough(const dgi_terrain *terrain, int a) {
     uint16_t *marks = terrain->marks + first;
     for (int64_t i = 0; i < period - (axis->wraps ? 0 : axis->stride); i++) {
       const int64_t next = i + axis->stride - (i + axis->stride < period ? 0 : period);
-      if (dgi_fmax(speed[i], speed[next]) <= jump * dgi_fmin(speed[i], speed[next])) continue;
+      if (!dgi_speed_jumps(speed[i], speed[next])) continue;
       marks[i] |= DGI_ROUGH;
       marks[next] |= DGI_ROUGH;
     }

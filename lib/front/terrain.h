@@ -17,6 +17,11 @@ static inline unsigned dgi_cut_mark(int axis, int64_t step) {
   return 1U << (2 * axis + (step > 0));
 }
 
+/* Between neighbouring nodes. */
+static inline bool dgi_speed_jumps(double a, double b) {
+  return dgi_fmax(a, b) > 1.2 * dgi_fmin(a, b);
+}
+
 typedef struct {
   const dgi_lattice *lattice;
   /* Walls are made by these two. Each is NULL if it is missing or changes with time. */

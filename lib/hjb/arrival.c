@@ -12,23 +12,6 @@
 
 enum { STATES_PER_TASK = 256, WORK_PER_STATE = 256 };
 
-void dgi_arrival_start(const dgobst_space *space, const double *initial, double *arrival) {
-  for (int64_t i = 0; i < space->size; i++) arrival[i] = initial[i] <= 0 ? 0 : -DBL_MIN;
-}
-
-/* The value stops falling at the floor of the target or of an obstacle. If that happens within the
- * step that crosses zero, the step before has the better slope. So a node that is not reached yet
- * keeps its latest fall, negated, and the steeper of the two is used. */
-void dgi_arrival_record(int64_t first, int64_t end, double s, double dt, const double *before,
-                        const double *after, double *arrival) {
-  for (int64_t i = first; i < end; i++) {
-    if (arrival[i] >= 0) continue;
-    const double fall = before[i] - after[i];
-    arrival[i] =
-        after[i] > 0 ? -dgi_fmax(fall, DBL_MIN) : s + dt * before[i] / dgi_fmax(fall, -arrival[i]);
-  }
-}
-
 /* The two nodes around a coordinate, as indices into this rank's block, and their weights. */
 typedef struct {
   int64_t index[2];

@@ -13,7 +13,6 @@ void dgi_front_free(dgi_front *front);
 
 /* The others are for a frozen problem that has a `front`. Those with a status are collective. */
 
-dgobst_status dgi_front_initial_value(dgobst_hjb *problem, dgobst_field *u);
 dgobst_status dgi_front_compose(dgobst_hjb *problem, dgobst_scheme **scheme);
 
 /* Opens a solve, on a solution that holds only its problem. It may set `marched` and `arrival`.

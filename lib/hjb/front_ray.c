@@ -36,21 +36,19 @@ static dgobst_status begin_ray(const dgobst_solution *solution, double t, const 
   return DGOBST_OK;
 }
 
-/* Writes the unit vector of a motion in the system's time, from one that runs against the solve. */
-static void write_heading(const dgobst_hjb *problem, const double *back, double *heading) {
+static double length_of(const double *vector) {
   double length = 0;
-  for (int a = 0; a < problem->space->dim; a++) length = hypot(length, back[a]);
-  for (int a = 0; a < problem->space->dim; a++)
-    heading[a] = length > 0 ? -problem->front->sign * back[a] / length : 0;
+  for (int a = 0; a < DGOBST_MAX_DIM; a++) length = hypot(length, vector[a]);
+  return length;
 }
 
 dgobst_status dgi_front_control(const dgobst_solution *solution, double t, const double *x,
                                 double *a) {
   dgi_ray ray;
   DGI_TRY(begin_ray(solution, t, x, &ray));
-  double back[DGOBST_MAX_DIM];
-  for (int axis = 0; axis < DGOBST_MAX_DIM; axis++) back[axis] = -ray.here.slope[axis];
-  if (a) write_heading(solution->problem, back, a);
+  const double steepness = length_of(ray.here.slope);
+  for (int axis = 0; a && axis < solution->problem->space->dim; axis++)
+    a[axis] = steepness > 0 ? solution->problem->front->sign * ray.here.slope[axis] / steepness : 0;
   return DGOBST_OK;
 }
 
@@ -59,43 +57,72 @@ typedef struct {
   dgobst_trajectory *path;
   double t, dt;
   double last[DGOBST_MAX_DIM]; /* the latest point, not wrapped */
-  double elapsed;              /* up to it */
+  double covered;              /* along the ray since then */
+  double elapsed;
 } recorder;
 
+/* The input is the one that leads straight there, so where the ray bends it is shorter than 1. */
 static dgobst_status add_point(recorder *r, const double *x, double elapsed) {
   const dgobst_hjb *problem = r->problem;
   const int dim = problem->space->dim;
+  const double sign = problem->front->sign;
   DGI_TRY(dgi_trajectory_reserve(problem, &r->path));
   dgobst_trajectory *path = r->path;
-  double back[DGOBST_MAX_DIM];
   for (int a = 0; a < dim; a++) {
-    back[a] = x[a] - r->last[a];
+    if (r->covered > 0)
+      path->inputs[DGOBST_CONTROL][(path->count - 1) * dim + a] =
+          sign * (r->last[a] - x[a]) / r->covered;
     r->last[a] = x[a];
     path->states[path->count * dim + a] = dgi_axis_wrap(&problem->space->mesh->axes[a], x[a]);
   }
-  if (path->count > 0)
-    write_heading(problem, back, path->inputs[DGOBST_CONTROL] + (path->count - 1) * dim);
-  double time = r->t - problem->front->sign * elapsed;
+  double time = r->t - sign * elapsed;
   /* Times must differ, also where a step took none that can be told. */
-  if (path->count > 0 && !(problem->front->sign * (path->times[path->count - 1] - time) > 0))
-    time = nextafter(path->times[path->count - 1], -problem->front->sign * INFINITY);
+  if (path->count > 0 && !(sign * (path->times[path->count - 1] - time) > 0))
+    time = nextafter(path->times[path->count - 1], -sign * INFINITY);
   path->times[path->count++] = time;
-  r->elapsed = elapsed;
+  r->covered = 0;
   return DGOBST_OK;
 }
 
-/* Records each of the ray's steps, or with a dt the points of it at the multiples of that. */
-static dgobst_status record_step(recorder *r, const dgi_ray *from, const dgi_ray *to,
-                                 double arrival) {
-  const double ends[2] = {arrival - from->time, arrival - to->time};
-  while (r->dt > 0 && (double)r->path->count * r->dt < ends[1]) {
-    const double elapsed = (double)r->path->count * r->dt;
+/* The time of a step at the true speed, by Gauss's rule. Collective. */
+static dgobst_status time_step(const dgi_front *front, const dgi_ray *from, const dgi_ray *to,
+                               double length, double *duration) {
+  const dgobst_mesh *mesh = front->lattice.space->mesh;
+  double slowness[2] = {0, 0};
+  for (int i = 0; i < 2; i++) {
+    const double share = 0.5 + (i - 0.5) / sqrt(3);
+    const double s = from->time + share * (to->time - from->time);
     double x[DGOBST_MAX_DIM];
-    for (int a = 0; a < DGOBST_MAX_DIM; a++)
-      x[a] = from->x[a] + (to->x[a] - from->x[a]) * (elapsed - ends[0]) / (ends[1] - ends[0]);
+    double speed = 0;
+    for (int a = 0; a < DGOBST_MAX_DIM; a++) x[a] = from->x[a] + share * (to->x[a] - from->x[a]);
+    DGI_TRY(dgi_agree(mesh, dgi_ask(&front->lattice, front->speed, "the speed",
+                                    dgi_front_clock(front, s), 1, x, &speed)));
+    if (speed > 0) slowness[i] = 1 / speed;
+  }
+  DGI_TRY(dgi_reduce(mesh, DGOBST_REDUCE_MAX, 2, slowness));
+  *duration = slowness[0] > 0 && slowness[1] > 0 ? 0.5 * length * (slowness[0] + slowness[1])
+                                                 : from->time - to->time;
+  return DGOBST_OK;
+}
+
+/* Records the step, or with a dt its points at the multiples of that. */
+static dgobst_status record_step(recorder *r, const dgi_ray *from, const dgi_ray *to,
+                                 const double *step, double duration) {
+  double done = 0;
+  while (r->dt > 0 && (double)r->path->count * r->dt < r->elapsed + duration &&
+         r->path->count <= DGI_MOST_PATH_STEPS) {
+    const double elapsed = (double)r->path->count * r->dt;
+    const double share = (elapsed - r->elapsed) / duration;
+    double x[DGOBST_MAX_DIM];
+    for (int a = 0; a < DGOBST_MAX_DIM; a++) x[a] = from->x[a] + share * step[a];
+    r->covered += (share - done) * length_of(step);
+    done = share;
     DGI_TRY(add_point(r, x, elapsed));
   }
-  return r->dt == 0 || to->time == 0 || to->lost ? add_point(r, to->x, ends[1]) : DGOBST_OK;
+  r->covered += (1 - done) * length_of(step);
+  r->elapsed += duration;
+  const bool wanted = r->dt == 0 || to->time == 0 || to->lost;
+  return wanted && r->covered > 0 ? add_point(r, to->x, r->elapsed) : DGOBST_OK;
 }
 
 static dgobst_status open_path(recorder *r, const dgi_ray *ray) {
@@ -119,13 +146,16 @@ static dgobst_status open_path(recorder *r, const dgi_ray *ray) {
 
 static dgobst_status trace(recorder *r, dgi_ray *ray) {
   const dgobst_mesh *mesh = r->problem->space->mesh;
-  const double arrival = ray->time;
   DGI_TRY(dgi_agree(mesh, open_path(r, ray)));
-  for (int step = 0; isfinite(arrival) && ray->time > 0 && !ray->lost; step++) {
+  for (int steps = 0; isfinite(ray->time) && ray->time > 0 && !ray->lost; steps++) {
     const dgi_ray before = *ray;
     DGI_TRY(dgi_ray_step(ray));
-    ray->lost |= step == DGI_MOST_PATH_STEPS;
-    DGI_TRY(dgi_agree(mesh, record_step(r, &before, ray, arrival)));
+    ray->lost |= steps == DGI_MOST_PATH_STEPS;
+    double step[DGOBST_MAX_DIM];
+    double duration = 0;
+    for (int a = 0; a < DGOBST_MAX_DIM; a++) step[a] = ray->x[a] - before.x[a];
+    DGI_TRY(time_step(r->problem->front, &before, ray, length_of(step), &duration));
+    DGI_TRY(dgi_agree(mesh, record_step(r, &before, ray, step, duration)));
   }
   if (ray->time == 0) r->path->outcome = DGOBST_REACHED;
   if (r->problem->direction == DGOBST_FORWARD) dgi_trajectory_reverse(r->path);

@@ -35,7 +35,7 @@ static void walls_hold_if_a_cell_thick_or_swept(void **state) {
   assert_ok(dgobst_hjb_set_obstacle(hjb, scalar(2, slanted_wall, &thickness, DGOBST_STEADY)));
   assert_true(isinf(arrival_at(solve(hjb, 3), 0.7, 0.3)));
   thickness = 0.05;
-  assert_true(isfinite(arrival_at(solve(hjb, 3), 0.7, 0.3)));
+  assert_true(isinf(arrival_at(solve(hjb, 3), 0.7, 0.3)));
   assert_ok(dgobst_hjb_set_sampling(hjb, DGOBST_SWEPT));
   assert_true(isinf(arrival_at(solve(hjb, 3), 0.7, 0.3)));
 }
