@@ -38,6 +38,13 @@ def test_a_value_comes_back(store, solution, rng, tmp_path):
         loaded.control(states)
 
 
+def test_a_set_remembers_the_states_that_it_passed_over(rng):
+    passing = dgobst.reach(**square(dynamics=lambda x: (1, 0), control=None, tube=False))
+    states = rng.uniform(-1.5, 1, (2000, 2))
+    loaded = pickle.loads(pickle.dumps(passing))
+    assert_allclose(loaded.arrival_time(states), passing.arrival_time(states), atol=1e-9)
+
+
 def test_a_field_on_unequal_cells_comes_back(tmp_path):
     space = dgobst.Space(dgobst.Mesh([(0, 1), (0, 2)], [[0, 0.1, 1], 3]), 3)
     loaded = through_a_file(dgobst.Field(space, lambda x: x[0] ** 3 * x[1], time=2), tmp_path)

@@ -12,7 +12,7 @@ from ._library import Array, Handle, create
 
 _PROBES = 64
 _AFFINE_SAMPLES = 3  # the ends of an interval decide
-_CURVED_SAMPLES = {1: 33, 2: 11}  # by the number of components that act in another way
+_CURVED_SAMPLES = {1: 65, 2: 17, 3: 7}  # by the number of components that act in another way
 _FEWEST_CURVED_SAMPLES = 5
 _DIRECTIONS = {1: 2, 2: 64, 3: 256}
 _MOST_DIRECTIONS = 1024

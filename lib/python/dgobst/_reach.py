@@ -54,7 +54,12 @@ def _default_history(space: Space, memory_limit: float | None) -> int:
 
 
 def _solve(
-    problem: Handle, horizon: float, time: float, accuracy: float | None, progress: Progress
+    problem: Handle,
+    horizon: float,
+    time: float,
+    tube: bool,
+    accuracy: float | None,
+    progress: Progress,
 ) -> Solution:
     if accuracy is not None:
         call("hjb_set_accuracy", problem, float(accuracy))
@@ -65,7 +70,7 @@ def _solve(
         shortfall = message() if status == INACCURATE else None
         if shortfall is None:
             check(status)
-        return Solution._adopt(handle, time, accuracy is not None), shortfall
+        return Solution._adopt(handle, time, tube, accuracy is not None), shortfall
 
     solution, shortfall = jobs.run(work, progress)
     if shortfall is not None:
@@ -163,7 +168,7 @@ def reach(
     if history is None:
         history = _default_history(space, memory_limit) if any(players) else 1
     call("hjb_set_history", problem, arguments.integer("history", history))
-    return _solve(problem, horizon, horizon if forward else 0.0, accuracy, progress)
+    return _solve(problem, horizon, horizon if forward else 0.0, bool(tube), accuracy, progress)
 
 
 def propagate_front(
@@ -195,4 +200,5 @@ def propagate_front(
     configure("hjb_set_obstacle", problem, create_optional("obstacle", obstacle, mesh))
     if horizon < math.inf:
         call("hjb_set_history", problem, _default_history(space, memory_limit))
-    return _solve(problem, horizon, horizon if horizon < math.inf else 0.0, accuracy, progress)
+    time = horizon if horizon < math.inf else 0.0
+    return _solve(problem, horizon, time, True, accuracy, progress)

@@ -74,11 +74,11 @@ class Solution(Value):
     _solution: Handle
 
     @staticmethod
-    def _adopt(handle: Handle, time: float, estimated: bool) -> "Solution":
+    def _adopt(handle: Handle, time: float, tube: bool, estimated: bool) -> "Solution":
         solution = Solution.__new__(Solution)
         field = retain("field", bound("solution_value")(handle))
         solution._hold(Space._of_field(field), field, time)
-        solution._solution = handle
+        solution._solution, solution._tube = handle, tube
         solution._error = _estimate("solution_error", handle) if estimated else None
         solution._margin = _estimate("solution_margin", handle) if estimated else None
         return solution

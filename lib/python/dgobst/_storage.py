@@ -10,6 +10,7 @@ Version 1 has these entries. A reader ignores those that it does not know.
     degree, time      numbers
     values            at the Gauss-Legendre nodes, cells * (degree + 1) along each axis
     arrival           of a value: the arrival times at the nodes, infinite for never
+    tube              of a value: false if the set may have left states again; true if absent
     error, margin     of a value, if they were estimated
 """
 

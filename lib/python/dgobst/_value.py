@@ -29,6 +29,7 @@ class Value(Field):
     _error: float | None
     _margin: float | None
     _stored_arrival: Array
+    _tube: bool
 
     def __init__(self) -> None:
         raise TypeError("a value comes from dgobst.reach, dgobst.propagate_front or dgobst.load")
@@ -62,6 +63,8 @@ class Value(Field):
         places = np.stack([self._node_number(a, rows[:, a]) for a in range(mesh.dim)], axis=-1)
         weighted_times, weights = (evaluate(grid, places) for grid in self._arrival_grids)
         reached = (weights > 1 - 1e-9) | (inside & (weights > 0))
+        if not self._tube:  # the value cannot tell where the set has been, so the nearer nodes do
+            reached |= weights >= 0.5
         times = np.divide(weighted_times, weights, out=np.full(len(rows), np.inf), where=reached)
         return arguments.shaped(times, shape)
 
@@ -103,7 +106,7 @@ class Value(Field):
     def _entries(self) -> dict[str, Any]:
         estimates = {"error": self.error, "margin": self.margin}
         known = {name: number for name, number in estimates.items() if number is not None}
-        return super()._entries() | known | {"arrival": self._nodal_arrival()}
+        return super()._entries() | known | {"arrival": self._nodal_arrival(), "tube": self._tube}
 
     if not TYPE_CHECKING:  # which would take every misspelt name for valid
 
@@ -128,6 +131,7 @@ def _restore(entries: dict[str, Any]) -> Field:
     value._stored_arrival = arguments.doubles("arrival", entries["arrival"])
     if value._stored_arrival.shape != space.shape:
         raise ValueError(f"arrival has shape {value._stored_arrival.shape}, not {space.shape}")
+    value._tube = bool(entries.get("tube", True))
     value._error, value._margin = (
         arguments.number(name, entries[name]) if name in entries else None
         for name in ("error", "margin")
