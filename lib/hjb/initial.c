@@ -14,7 +14,7 @@
 #include <string.h>
 
 /* Sites are searched together, so that the function gets few calls with many points. */
-enum { HALVINGS = 12, MOST_POLLS = 40, SITES_AT_ONCE = 512 };
+enum { HALVINGS = 12, MOST_POLLS = 40, SITES_AT_ONCE = 2048 };
 
 /* A node, and the box out to its neighbours. */
 typedef struct {

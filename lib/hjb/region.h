@@ -4,6 +4,7 @@
 #define DGI_REGION_H
 
 #include "function/function.h"
+#include "split/pace.h"
 
 /* The region is where the function is at most 0. `values` holds the function times `sign`. */
 typedef struct {
@@ -27,7 +28,8 @@ dgobst_status dgi_region_sample(dgi_region *region);
 typedef struct {
   double widths[DGOBST_MAX_DIM];
   unsigned jumps;
-  unsigned varies; /* the axes along which the function is not constant */
+  dgi_node_box edges; /* holds the edges, and a cell around them */
+  unsigned varies;    /* the axes along which the function is not constant */
 } dgi_thickness;
 
 dgobst_status dgi_region_thickness(const dgi_region *region, dgi_thickness *thickness);

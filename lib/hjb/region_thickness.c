@@ -96,6 +96,12 @@ static dgobst_status visit_edge(inside_run *run, int64_t place, double before, d
     if (fabs(value - (outside < place ? before : after)) < 0.02 * fabs(after - before))
       thickness->jumps |= DGOBST_AXIS(a);
   }
+  const dgobst_space *space = run->region->space;
+  for (int b = 0; b < space->dim; b++) {
+    const int64_t node = space->mesh->axes[b].first * space->n + run->index[b];
+    thickness->edges.first[b] = dgi_min(thickness->edges.first[b], node - space->n - (b == a));
+    thickness->edges.last[b] = dgi_max(thickness->edges.last[b], node + space->n);
+  }
   run->first = place;
   return enters ? measure_run(run, &thickness->widths[a]) : DGOBST_OK;
 }
@@ -139,7 +145,11 @@ static dgobst_status scan_first_nodes(inside_run *run, int64_t first, int64_t co
 
 dgobst_status dgi_region_thickness(const dgi_region *region, dgi_thickness *thickness) {
   const dgobst_space *space = region->space;
-  *thickness = (dgi_thickness){{INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY}, 0, 0};
+  *thickness = (dgi_thickness){0};
+  for (int a = 0; a < DGOBST_MAX_DIM; a++) {
+    thickness->widths[a] = INFINITY;
+    thickness->edges.first[a] = DGOBST_MAX_CELLS * DGI_MAX_NODES;
+  }
   for (int a = 0; a < space->dim; a++) {
     const dgi_axis *axis = &space->mesh->axes[a];
     const int64_t inner = space->stride[a];

@@ -11,6 +11,9 @@ typedef struct {
   dgi_pace pace;
   bool split; /* the inputs are */
   dgi_thickness target, obstacle;
+  /* If nothing changes with time: the pace around their edges, which is all that can jump them. */
+  bool knows_near;
+  dgi_pace near_target, near_obstacle;
 } dgi_limits;
 
 /* The step that a solve takes unless its caller has set one. */

@@ -30,17 +30,21 @@ static dgobst_hjb *problem_of(const dgi_stepper *stepper) { return stepper->moti
 static dgobst_status measure(const dgi_region *region, dgi_thickness *thickness) {
   const dgobst_mesh *mesh = region->space->mesh;
   DGI_TRY(dgi_agree(mesh, dgi_region_thickness(region, thickness)));
-  double maxima[DGOBST_MAX_DIM][3];
+  double maxima[DGOBST_MAX_DIM][5];
   for (int a = 0; a < mesh->dim; a++) {
     maxima[a][0] = -thickness->widths[a];
     maxima[a][1] = thickness->jumps >> a & 1U;
     maxima[a][2] = thickness->varies >> a & 1U;
+    maxima[a][3] = -(double)thickness->edges.first[a];
+    maxima[a][4] = (double)thickness->edges.last[a];
   }
-  DGI_TRY(dgi_reduce(mesh, DGOBST_REDUCE_MAX, (int64_t)3 * mesh->dim, maxima[0]));
+  DGI_TRY(dgi_reduce(mesh, DGOBST_REDUCE_MAX, (int64_t)5 * mesh->dim, maxima[0]));
   for (int a = 0; a < mesh->dim; a++) {
     thickness->widths[a] = -maxima[a][0];
     thickness->jumps |= (unsigned)maxima[a][1] << a;
     thickness->varies |= (unsigned)maxima[a][2] << a;
+    thickness->edges.first[a] = -(int64_t)maxima[a][3];
+    thickness->edges.last[a] = (int64_t)maxima[a][4];
   }
   return DGOBST_OK;
 }
@@ -86,14 +90,37 @@ static dgobst_status survey_regions(dgi_stepper *stepper, double *initial) {
   return DGOBST_OK;
 }
 
+/* Where paths stop at different times, a discount makes the value fall off with distance. A cell's
+ * polynomial cannot follow much more than a tenfold fall, and then gets even the sign wrong. */
+static dgobst_status check_discount(const dgobst_hjb *problem, const dgi_pace *pace) {
+  const double most_decay = 2.5;
+  if (problem->cost || (problem->reach == DGOBST_REACH_SET && !problem->obstacle)) return DGOBST_OK;
+  double rate = 0;
+  for (int a = 0; a < problem->space->dim; a++) rate = dgi_fmax(rate, pace->rate[a]);
+  const double decay = problem->discount * dgi_fmin(1 / rate, problem->horizon);
+  if (rate == 0 || decay <= most_decay) return DGOBST_OK;
+  return DGI_FAIL(DGOBST_ERROR_LIMIT,
+                  "the discount rate %g shrinks the value by exp(-%.3g) while a path crosses one "
+                  "cell; the limit is %g. Use more cells, or no discount, which gives the same set",
+                  problem->discount, decay, most_decay);
+}
+
 static dgobst_status set_up(dgi_stepper *stepper, double *initial) {
   dgobst_hjb *problem = problem_of(stepper);
   stepper->workspace.space = problem->space;
   DGI_TRY(survey_regions(stepper, initial));
   DGI_TRY(dgi_motion_begin(&stepper->motion));
+  DGI_TRY(check_discount(problem, &stepper->motion.pace));
   stepper->limits.problem = problem;
   stepper->limits.pace = stepper->motion.pace;
   stepper->limits.split = stepper->motion.splits;
+  dgi_limits *limits = &stepper->limits;
+  limits->knows_near = limits->split && dgi_hjb_is_steady(problem) && !dgi_hjb_needs_union(problem);
+  const dgi_model *model = &stepper->motion.split.model;
+  if (limits->knows_near)
+    DGI_TRY(dgi_measure_speeds_in(model, &limits->target.edges, &limits->near_target));
+  if (limits->knows_near && problem->obstacle)
+    DGI_TRY(dgi_measure_speeds_in(model, &limits->obstacle.edges, &limits->near_obstacle));
   stepper->first_limits = stepper->limits;
   const double dt =
       problem->step > 0 ? problem->step : dgi_fmax(dgi_usual_step(&stepper->limits), DBL_MIN);

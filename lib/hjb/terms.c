@@ -88,8 +88,11 @@ static dgobst_status stop_values(const dgobst_hjb *problem, double t, int64_t co
   DGI_TRY(dgi_evaluate(problem->target, "the target", t, count, x, values));
   if (!problem->obstacle) return DGOBST_OK;
   double floors[DGI_BATCH];
-  DGI_TRY(floor_values(problem, t, count, x, floors));
-  for (int64_t i = 0; i < count; i++) values[i] = dgi_fmax(values[i], floors[i]);
+  for (int64_t first = 0; first < count; first += DGI_BATCH) {
+    const int64_t part = dgi_min(DGI_BATCH, count - first);
+    DGI_TRY(floor_values(problem, t, part, x + first * problem->space->dim, floors));
+    for (int64_t i = 0; i < part; i++) values[first + i] = dgi_fmax(values[first + i], floors[i]);
+  }
   return DGOBST_OK;
 }
 
@@ -185,6 +188,7 @@ static dgobst_status create(const dgi_function_kind *kind, dgobst_hjb *problem, 
                               function));
   *(term_state *)(*function)->state = (term_state){dgobst_hjb_retain(problem),    term, pair,
                                                    dgobst_function_retain(speed), NULL, NAN};
+  (*function)->takes_long_batches = term == DGI_STOP_VALUE || term == DGI_FLOOR;
   return DGOBST_OK;
 }
 

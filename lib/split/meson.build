@@ -3,6 +3,7 @@ core_sources += files(
   'check.c',
   'describe.c',
   'inputs.c',
+  'jumps.c',
   'learn.c',
   'model.c',
   'order.c',

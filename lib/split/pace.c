@@ -91,3 +91,51 @@ dgobst_status dgi_measure_pace(const dgi_model *model, dgi_pace *pace, unsigned 
   }
   return DGOBST_OK;
 }
+
+/* A box that passes an end of a periodic axis counts as all of it. */
+static bool holds(const dgobst_space *space, const dgi_node_box *box, int a, int64_t index) {
+  const dgi_axis *axis = &space->mesh->axes[a];
+  const int64_t node = axis->first * space->n + index;
+  return (node >= box->first[a] && node <= box->last[a]) ||
+         (axis->periodic && (box->first[a] < 0 || box->last[a] >= axis->cells * space->n));
+}
+
+/* Raises sizes[0] and sizes[1] to the negated least and the greatest value. */
+static void widen_in_box(const dgobst_space *space, const dgi_table *table, const dgi_node_box *box,
+                         double sizes[2]) {
+  const int along = dgi_table_row_axis(table);
+  int64_t index[DGOBST_MAX_DIM] = {0};
+  do {
+    bool inside = true;
+    for (int a = 0; a < space->dim; a++)
+      inside &= a == along || !table->stride[a] || holds(space, box, a, index[a]);
+    const double *row = table->values + dgi_table_offset(table, index);
+    for (int64_t i = 0; inside && i < table->extent[along]; i++) {
+      if (table->stride[along] && !holds(space, box, along, i)) continue;
+      sizes[0] = dgi_fmax(sizes[0], -row[i]);
+      sizes[1] = dgi_fmax(sizes[1], row[i]);
+    }
+  } while (dgi_table_next_row(table, along, index));
+}
+
+dgobst_status dgi_measure_speeds_in(const dgi_model *model, const dgi_node_box *box,
+                                    dgi_pace *pace) {
+  const dgi_system *system = model->system;
+  const unsigned maximiser = ~dgi_player_inputs(&system->inputs, system->minimiser);
+  *pace = (dgi_pace){0};
+  for (int c = 0; c < system->space->dim; c++) {
+    double sums[2] = {0, 0};
+    for (const dgi_model_term *term = model->terms; term < model->terms + model->count; term++) {
+      double sizes[2] = {0, 0};
+      for (int64_t option = 0; option < term->options; option++) {
+        const dgi_table table = dgi_table_copy_number(term->tables[c], option);
+        widen_in_box(system->space, &table, box, sizes);
+      }
+      DGI_TRY(dgi_reduce(system->space->mesh, DGOBST_REDUCE_MAX, 2, sizes));
+      for (int side = 0; side < 2; side++) sums[side] += sizes[side];
+      if (term->group & maximiser) pace->spread[c] += sizes[0] + sizes[1];
+    }
+    pace->speed[c] = dgi_fmax(sums[0], sums[1]);
+  }
+  return DGOBST_OK;
+}

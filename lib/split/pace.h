@@ -17,4 +17,13 @@ typedef struct {
 /* Also writes, for each of the model's terms, the outputs in which it is not zero. Collective. */
 dgobst_status dgi_measure_pace(const dgi_model *model, dgi_pace *pace, unsigned *outputs);
 
+/* The nodes from `first` to `last`, numbered over each whole axis. It may pass the ends. */
+typedef struct {
+  int64_t first[DGOBST_MAX_DIM], last[DGOBST_MAX_DIM];
+} dgi_node_box;
+
+/* Finds only the speeds and the spread, within a box. Collective. */
+dgobst_status dgi_measure_speeds_in(const dgi_model *model, const dgi_node_box *box,
+                                    dgi_pace *pace);
+
 #endif

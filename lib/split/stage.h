@@ -32,6 +32,7 @@ struct dgi_split_stage {
    * feet are traced, and kept for the next run of the same duration. */
   double *traced[2];
   double traced_for;
+  bool smooth[2]; /* that foot's velocity is known to have no jump */
 
   /* SEQUENCE: the first `halves` parts run for half the time before the others, and again in
    * reverse after them. */

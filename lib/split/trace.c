@@ -2,6 +2,7 @@
  * a node's spacing, and each composition of that map with itself doubles its duration. Both read
  * their tables by the clipped cubic, so a jump of the velocity cannot turn the flow round. */
 #include "base/error.h"
+#include "split/jumps.h"
 #include "split/stage.h"
 
 /* out = `values` at the nodes moved by scale * offsets. */
@@ -49,6 +50,10 @@ dgobst_status dgi_trace_stage(const dgi_split_plan *plan, dgi_workspace *workspa
       DGI_TRY(read_at_feet(plan, workspace, stage, offsets, 1, covered, plan->tracing_room));
       for (int64_t i = 0; i < size; i++) offsets[i] += plan->tracing_room[i];
     }
+    const dgi_ruler *ruler = &plan->rulers[stage->axis];
+    if (!stage->smooth[foot])
+      stage->smooth[foot] = !dgi_trace_jumps(ruler, size / ruler->nodes, stage->tables[foot].values,
+                                             duration, offsets);
   }
   stage->traced_for = duration;
   return DGOBST_OK;

@@ -1,8 +1,10 @@
 unit_tests += [
   'hjb/accuracy_slow',
+  'hjb/hazards',
   'hjb/levelset',
   'hjb/options',
   'hjb/solver',
+  'hjb/thin',
 ]
 
 python = find_program('python3', required: false)
