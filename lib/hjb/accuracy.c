@@ -10,17 +10,17 @@
 #include <stdio.h>
 #include <string.h>
 
-enum {
-  MOST_STALLS = 3, /* refinements in a row that bring no new least estimate */
-  MOST_LEAPS = 2,
-};
+enum { MOST_LEAPS = 2 };
+
+/* The estimate has stopped falling if this many times the cells bring no new least one. */
+static const double stalled_growth = 6;
 
 /* Each refinement multiplies the cells of an average axis by a ratio between these. A smaller one
  * would drown the difference of two solutions in their noise. */
 static const double least_ratio = 1.3, usual_ratio = 1.5, greatest_ratio = 2;
 
 /* A refinement aims at this share of the accuracy, since just missing it costs a further solve. */
-static const double aim = 0.8;
+static const double aim = 0.85;
 
 /* The nodes times steps of a solve that takes about a second. From there on, a refinement is given
  * up if it has no prospect of success. */
@@ -39,7 +39,8 @@ typedef struct {
   dgi_hjb_part part;     /* the latest solve's part of the whole run */
   double bytes_per_node; /* that the finest solve held */
   double least_error;
-  int stalls, leaps;
+  double growth; /* of the cells, since that estimate */
+  int leaps;
 } refinement;
 
 /* The size of a solve. */
@@ -47,6 +48,7 @@ typedef struct {
   int64_t cells[DGOBST_MAX_DIM];
   double step; /* as for dgobst_hjb_set_step */
   int64_t least_steps;
+  double growth; /* of the cells, weighted by the shares of the axes in the error */
 } solve_size;
 
 static const dgobst_mesh *finest_mesh(const refinement *r) {
@@ -131,11 +133,12 @@ static dgobst_status begin(refinement *r) {
 }
 
 /* An estimate that leaps up has met something that the coarser meshes missed, so it starts anew. */
-static void count_stalls(refinement *r) {
+static void note_least_error(refinement *r) {
   const double error = r->estimate.error;
   const bool leaps = error > 3 * r->least_error && r->leaps++ < MOST_LEAPS;
-  r->stalls = error < 0.9 * r->least_error || isinf(error) || leaps ? 0 : r->stalls + 1;
-  if (r->stalls == 0) r->least_error = error;
+  if (error >= 0.9 * r->least_error && isfinite(error) && !leaps) return;
+  r->least_error = error;
+  r->growth = 1;
 }
 
 /* Estimates the finest solution's error, and says whether that is accurate enough. */
@@ -153,7 +156,7 @@ static dgobst_status assess(refinement *r, bool *accurate) {
   finest->error = estimate->error;
   finest->margin = isfinite(estimate->error) ? estimate->margin : INFINITY;
   *accurate = estimate->error <= r->hjb->accuracy;
-  count_stalls(r);
+  note_least_error(r);
   return DGOBST_OK;
 }
 
@@ -174,7 +177,6 @@ static solve_size next_size(const refinement *r, double ratio) {
   const dgobst_hjb *finest = r->solutions[0]->problem;
   const bool by_shares = isfinite(r->estimate.error);
   solve_size size = {0};
-  double growth = 0;
   for (int a = 0; a < given->dim; a++) {
     const int64_t cells = finest_mesh(r)->axes[a].cells;
     const double share = by_shares ? r->estimate.shares[a] : 1. / given->dim;
@@ -182,10 +184,10 @@ static solve_size next_size(const refinement *r, double ratio) {
     size.cells[a] = dgi_possible_cells(&given->axes[a], (double)cells * dgi_fmax(own_ratio, 1));
     if (size.cells[a] == cells && share * given->dim > 0.99)
       size.cells[a] += given->axes[a].edges ? given->axes[a].cells : 1;
-    growth += share * (double)size.cells[a] / (double)cells;
+    size.growth += share * (double)size.cells[a] / (double)cells;
   }
   /* The error of a step that stays as it is would not show. */
-  size.step = finest->step / growth;
+  size.step = finest->step / size.growth;
   if (!finest->speed) size.least_steps = finest->steps + 1;
   return size;
 }
@@ -233,7 +235,7 @@ static dgobst_status plan(const refinement *r, solve_size *size, double *share) 
   const dgobst_space *space = r->solutions[0]->problem->space;
   const double nodes = count_nodes(space, NULL);
   const bool known = isfinite(r->estimate.error);
-  if (r->stalls >= MOST_STALLS) return fall_short(r, "the estimate stopped falling");
+  if (r->growth >= stalled_growth) return fall_short(r, "the estimate stopped falling");
   const bool costly = nodes * dgi_fmax((double)r->solutions[0]->steps, 32) >= much_work;
   if (r->blind && costly) return fall_short(r, "no state was found in the target");
   double room = 0;
@@ -267,6 +269,7 @@ static dgobst_status refine_once(refinement *r) {
   r->solutions[2] = r->solutions[1];
   r->solutions[1] = r->solutions[0];
   r->solutions[0] = finer;
+  r->growth *= size.growth;
   return note_memory(r, held);
 }
 

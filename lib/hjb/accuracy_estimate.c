@@ -13,10 +13,22 @@ static const double lowest_order = 0.5;
 
 /* The correlation of two meshes' errors: at a kink they are largely noise, and where they have
  * gathered along paths they are alike. */
-static const double least_likeness = 0.6, greatest_likeness = 0.95;
+static const double least_likeness = 0.3, greatest_likeness = 0.9;
 
-/* Too low an estimate does more harm than too high a one. */
-static const double error_allowance = 1.2, margin_allowance = 2;
+/* These centre the estimates on the true errors of problems with known solutions. */
+typedef struct {
+  double trust;       /* the weight of the observed order; the rest goes to the 1 of a kink */
+  double by_middle;   /* the factor on the extrapolation from the middle solution */
+  double by_coarsest; /* and on that from the coarsest */
+} calibration;
+
+static const calibration for_values = {0.75, 1.8, 0.9}, for_times = {0.6, 0.9, 0.7};
+
+/* Behind an obstacle the error depends on where the nodes happen to lie along its edge. */
+static const calibration for_times_in_shadows = {0.3, 1.2, 1.2};
+
+/* The largest errors sit at kinks, where they fall more slowly than the mean. */
+static const double margin_allowance = 1.75;
 
 typedef struct {
   dgobst_solution *const *solutions;
@@ -24,6 +36,7 @@ typedef struct {
   dgi_near_states near;
   double *points;
   double *answers[DGI_COMPARED];
+  double roughness[2]; /* of the finest and the next */
 } comparison;
 
 /* Writes `count` states in a row along an axis, a node's spacing apart, around x. */
@@ -40,29 +53,28 @@ static void place_row(const dgobst_space *space, int a, const double *x, int cou
   }
 }
 
-/* What an axis adds to the error goes with what its polynomials cannot follow: the difference of
- * the next higher order along it. Arrival times are linear between nodes. */
-static dgobst_status find_shares(const comparison *c, double *shares) {
-  const dgobst_space *space = c->space;
-  const int order =
-      c->solutions[0]->problem->speed ? 2 : (int)dgi_min(space->n, HIGHEST_DIFFERENCE);
+/* What each axis adds to the error of solution k goes with what its polynomials cannot follow: the
+ * differences of the next higher order along it. Arrival times are of second order. */
+static dgobst_status find_roughness(const comparison *c, int k, double *by_axis, double *total) {
+  const dgobst_hjb *problem = c->solutions[k]->problem;
+  const dgobst_space *space = problem->space;
+  const int order = problem->speed ? 2 : (int)dgi_min(space->n, HIGHEST_DIFFERENCE);
   const int64_t count = dgi_min(c->near.count, ROUGHNESS_STATES);
-  double total = 0;
+  *total = 0;
   for (int a = 0; a < space->dim; a++) {
     for (int64_t i = 0; i < count; i++)
       place_row(space, a, c->near.x + i * space->dim, order + 1,
                 c->points + i * (order + 1) * space->dim);
-    DGI_TRY(dgi_read_answer(c->solutions[0], count * (order + 1), c->points, c->near.work));
-    shares[a] = DBL_MIN;
+    DGI_TRY(dgi_read_answer(c->solutions[k], count * (order + 1), c->points, c->near.work));
+    by_axis[a] = DBL_MIN;
     for (int64_t i = 0; i < count; i++) {
       double *row = c->near.work + i * (order + 1);
       for (int left = order; left > 0; left--)
         for (int j = 0; j < left; j++) row[j] -= row[j + 1];
-      if (isfinite(row[0])) shares[a] += fabs(row[0]);
+      if (isfinite(row[0])) by_axis[a] += fabs(row[0]) / (double)count;
     }
-    total += shares[a];
+    *total += by_axis[a];
   }
-  for (int a = 0; a < space->dim; a++) shares[a] /= total;
   return DGOBST_OK;
 }
 
@@ -100,17 +112,24 @@ static double expected_difference(double ratio, double likeness) {
   return sqrt(ratio * ratio - 2 * likeness * ratio + 1);
 }
 
-/* The order at which the difference of the coarser pair is `growth` times that of the finer. */
+/* How many times larger than on the finest mesh something is on the next coarser, at this order. A
+ * value's roughness shows that well. That of arrival times is always of second order, so for them
+ * it is the difference to the next solution, which is noisier. */
+static double expected_growth(const comparison *c, const double *shares, double likeness,
+                              double order) {
+  const double middle = error_ratio(c, shares, 1, order);
+  if (!c->solutions[0]->problem->speed) return middle;
+  return middle * expected_difference(error_ratio(c, shares, 2, order) / middle, likeness) /
+         expected_difference(middle, likeness);
+}
+
 static double observed_order(const comparison *c, const double *shares, double likeness,
                              double growth) {
   double low = lowest_order;
   double high = c->space->n + 1;
   for (int halving = 0; halving < 20; halving++) {
     const double order = (low + high) / 2;
-    const double middle = error_ratio(c, shares, 1, order);
-    const double coarsest = error_ratio(c, shares, 2, order);
-    if (middle * expected_difference(coarsest / middle, likeness) >
-        growth * expected_difference(middle, likeness))
+    if (expected_growth(c, shares, likeness, order) > growth)
       high = order;
     else
       low = order;
@@ -119,6 +138,11 @@ static double observed_order(const comparison *c, const double *shares, double l
 }
 
 static void extrapolate(const comparison *c, dgi_estimate *estimate) {
+  const dgobst_hjb *problem = c->solutions[0]->problem;
+  const bool is_front = problem->speed;
+  const calibration *factors = !is_front           ? &for_values
+                               : problem->obstacle ? &for_times_in_shadows
+                                                   : &for_times;
   const double *shares = estimate->shares;
   const double across = difference(c, 0, 2);
   const double coarser = difference(c, 1, 2);
@@ -126,27 +150,32 @@ static void extrapolate(const comparison *c, dgi_estimate *estimate) {
   /* If all errors have one sign, the two differences add up to the one across both. */
   const double added = dgi_fmin(dgi_fmax((across - coarser) / finer, 0), 1);
   const double likeness = least_likeness + added * (greatest_likeness - least_likeness);
-  /* Three meshes show the order only roughly, so it is drawn halfway to the 1 of a kink. */
-  const double order = (observed_order(c, shares, likeness, coarser / finer) + 1) / 2;
-  const double by_finer = finer / expected_difference(error_ratio(c, shares, 1, order), likeness);
-  const double by_across = across / expected_difference(error_ratio(c, shares, 2, order), likeness);
-  /* Two solutions may agree by chance, which the third shows. */
-  const double error = dgi_fmax(by_finer, dgi_fmin(0.7 * by_across, 2 * by_finer));
-  const double spread = dgi_quantile(c->near.count, c->near.work, (c->near.count * 99 + 99) / 100);
+  const double growth = is_front ? coarser / finer : c->roughness[1] / c->roughness[0];
+  const double order = 1 + factors->trust * (observed_order(c, shares, likeness, growth) - 1);
+  const double by_middle =
+      factors->by_middle * finer / expected_difference(error_ratio(c, shares, 1, order), likeness);
+  const double by_coarsest = factors->by_coarsest * across /
+                             expected_difference(error_ratio(c, shares, 2, order), likeness);
   estimate->order = order;
-  estimate->error = error_allowance * error;
-  estimate->margin =
-      dgi_fmax(dgi_fmax(0.6, margin_allowance * error / finer) * spread, estimate->error);
+  /* Two solutions may agree by chance, which the third shows. But that one may also be far off. */
+  estimate->error = dgi_fmax(by_middle, dgi_fmin(by_coarsest, 3 * by_middle));
+  const double spread = dgi_quantile(c->near.count, c->near.work, (c->near.count * 99 + 99) / 100);
+  estimate->margin = margin_allowance * estimate->error * dgi_fmax(spread / finer, 1);
 }
 
 static dgobst_status compare(comparison *c, dgi_estimate *estimate) {
   DGI_TRY(dgi_find_near_states(c->solutions[0], &c->near));
   *estimate = (dgi_estimate){INFINITY, INFINITY, .order = 1, .flat = c->near.flat};
-  DGI_TRY(find_shares(c, estimate->shares));
+  DGI_TRY(find_roughness(c, 0, estimate->shares, &c->roughness[0]));
+  for (int a = 0; a < c->space->dim; a++) estimate->shares[a] /= c->roughness[0];
   if (!c->solutions[DGI_COMPARED - 1]) return DGOBST_OK;
   for (int k = 1; k < DGI_COMPARED; k++)
     DGI_TRY(dgi_read_answer(c->solutions[k], c->near.count, c->near.x, c->answers[k]));
-  if (c->solutions[0]->problem->speed) replace_never(c);
+  double by_axis[DGOBST_MAX_DIM];
+  if (c->solutions[0]->problem->speed)
+    replace_never(c);
+  else
+    DGI_TRY(find_roughness(c, 1, by_axis, &c->roughness[1]));
   extrapolate(c, estimate);
   return DGOBST_OK;
 }

@@ -9,7 +9,7 @@
 enum { ENOUGH = 256, WANTED = 1024, CLOSEST = 48, MOST_ZOOMS = 12, MOST_REFILLS = 3 };
 
 /* The share of the value's range that counts as near its zero level. */
-static const double near_share = 0.05;
+static const double near_share = 0.1;
 
 dgi_box dgi_whole_box(const dgobst_mesh *mesh) {
   dgi_box box = {0};

@@ -54,7 +54,7 @@ static double exact_tube(double x, double y) {
 /* The tube's true error by the manual's definition, and the share of states within the margin. */
 static double true_error(const dgobst_solution *solution, double *covered) {
   enum { STATES = 1000 };
-  const double near = (exact_tube(-2, 2) + 0.2) / 20;
+  const double near = (exact_tube(-2, 2) + 0.2) / 10;
   double margin = NAN;
   assert_ok(dgobst_solution_margin(solution, &margin));
   uint64_t seed = 8;
