@@ -22,7 +22,7 @@ typedef struct {
   double by_coarsest; /* and on that from the coarsest */
 } calibration;
 
-static const calibration for_values = {0.75, 1.8, 0.9}, for_times = {0.6, 0.9, 0.7};
+static const calibration for_values = {1, 2, 1}, for_times = {0.6, 0.9, 0.7};
 
 /* Behind an obstacle the error depends on where the nodes happen to lie along its edge. */
 static const calibration for_times_in_shadows = {0.3, 1.2, 1.2};
@@ -112,29 +112,32 @@ static double expected_difference(double ratio, double likeness) {
   return sqrt(ratio * ratio - 2 * likeness * ratio + 1);
 }
 
-/* How many times larger than on the finest mesh something is on the next coarser, at this order. A
- * value's roughness shows that well. That of arrival times is always of second order, so for them
- * it is the difference to the next solution, which is noisier. */
-static double expected_growth(const comparison *c, const double *shares, double likeness,
-                              double order) {
-  const double middle = error_ratio(c, shares, 1, order);
-  if (!c->solutions[0]->problem->speed) return middle;
-  return middle * expected_difference(error_ratio(c, shares, 2, order) / middle, likeness) /
-         expected_difference(middle, likeness);
-}
-
-static double observed_order(const comparison *c, const double *shares, double likeness,
-                             double growth) {
+/* The order at which something grows by `growth` from one mesh to the next coarser: the difference
+ * of two solutions with this likeness, or for a likeness of NAN the error of one. */
+static double order_of_growth(const comparison *c, const double *shares, double likeness,
+                              double growth) {
   double low = lowest_order;
   double high = c->space->n + 1;
   for (int halving = 0; halving < 20; halving++) {
     const double order = (low + high) / 2;
-    if (expected_growth(c, shares, likeness, order) > growth)
+    const double middle = error_ratio(c, shares, 1, order);
+    const double coarsest = error_ratio(c, shares, 2, order);
+    const double change = isnan(likeness) ? 1
+                                          : expected_difference(coarsest / middle, likeness) /
+                                                expected_difference(middle, likeness);
+    if (middle * change > growth)
       high = order;
     else
       low = order;
   }
   return low;
+}
+
+/* The size of the mean of the finer pair's signed differences. */
+static double bias(const comparison *c) {
+  double sum = 0;
+  for (int64_t i = 0; i < c->near.count; i++) sum += c->answers[0][i] - c->answers[1][i];
+  return fabs(sum) / (double)c->near.count;
 }
 
 static void extrapolate(const comparison *c, dgi_estimate *estimate) {
@@ -149,9 +152,16 @@ static void extrapolate(const comparison *c, dgi_estimate *estimate) {
   const double finer = dgi_fmax(difference(c, 0, 1), DBL_MIN);
   /* If all errors have one sign, the two differences add up to the one across both. */
   const double added = dgi_fmin(dgi_fmax((across - coarser) / finer, 0), 1);
-  const double likeness = least_likeness + added * (greatest_likeness - least_likeness);
-  const double growth = is_front ? coarser / finer : c->roughness[1] / c->roughness[0];
-  const double order = 1 + factors->trust * (observed_order(c, shares, likeness, growth) - 1);
+  const double likeness =
+      least_likeness + dgi_fmax(added, bias(c) / finer) * (greatest_likeness - least_likeness);
+  double observed = order_of_growth(c, shares, likeness, coarser / finer);
+  if (!is_front) {
+    /* A value's roughness shows its order with less noise. It is blind to errors that gather along
+     * paths and fall more slowly, but those make the differences add up. */
+    const double by_roughness = order_of_growth(c, shares, NAN, c->roughness[1] / c->roughness[0]);
+    observed = by_roughness - added * added * dgi_fmax(by_roughness - observed, 0);
+  }
+  const double order = 1 + factors->trust * (observed - 1);
   const double by_middle =
       factors->by_middle * finer / expected_difference(error_ratio(c, shares, 1, order), likeness);
   const double by_coarsest = factors->by_coarsest * across /
