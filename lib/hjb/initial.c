@@ -38,6 +38,9 @@ typedef struct {
   int64_t trials;
 } seeker;
 
+/* Nodes to either side of a tip are level, though rounding tells them apart. */
+static double tie(double height) { return 1e-13 * fabs(height); }
+
 static void add_trial(seeker *job, const site *place, int axis, double coordinate) {
   double *point = job->points + job->trials++ * job->space->dim;
   for (int a = 0; a < job->space->dim; a++) {
@@ -97,7 +100,7 @@ static void hear_foreign_neighbours(const seeker *job) {
     for (int bit = 0; place->foreign >> bit; bit++) {
       if (!(place->foreign >> bit & 1U)) continue;
       if (*height > place->height) place->rising |= DGOBST_AXIS(bit / 2);
-      lowest &= *height++ >= place->height;
+      lowest &= *height++ >= place->height - tie(place->height);
     }
     if (!lowest) place->rising = 0;
   }
@@ -158,7 +161,7 @@ static bool may_be_a_minimum(const seeker *job, int64_t node, const int64_t *ind
     const bool inner[2] = {index[a] > 0, index[a] < space->extent[a] - 1};
     const double below = inner[0] ? job->sign * (at[-space->stride[a]] - *at) : 0;
     const double above = inner[1] ? job->sign * (at[space->stride[a]] - *at) : 0;
-    if (below < 0 || above < 0) return false;
+    if (below < -tie(*at) || above < -tie(*at)) return false;
     level &= below == 0 && above == 0 && inner[0] && inner[1];
   }
   return !level;

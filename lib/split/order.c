@@ -42,10 +42,14 @@ void dgi_order_sequence(dgi_split_stage *sequence) {
   enum { MIDDLE = 100 };
   uint64_t middle = 0;
   int64_t best = 0;
+  double best_rate = 0;
   for (int seed = 0; seed < sequence->count; seed++) {
     uint64_t candidate = 0;
     const int64_t worth = gather_middle(sequence, seed, &candidate);
-    if (worth > best) best = worth, middle = candidate;
+    /* Of equals the fastest, which would smear most if it ran twice. */
+    const double rate = sequence->parts[seed]->rate;
+    if (worth > best || (worth == best && rate > best_rate))
+      best = worth, best_rate = rate, middle = candidate;
   }
   int depths[DGI_MOST_PARTS];
   sequence->halves = 0;

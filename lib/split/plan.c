@@ -17,7 +17,8 @@ typedef struct {
   /* For each axis: 0 without inputs, or else the sign of the player who is the stronger at every
    * node, whose interval the other only shortens. Without such a player it is NaN. */
   double winner[DGOBST_MAX_DIM];
-  int64_t ends[1 + DGI_MOST_INPUTS][2]; /* an affine term's options at its lowest and highest */
+  /* Each option of an affine term is the mean of two of its levels, which may be the same. */
+  int32_t options[1 + DGI_MOST_INPUTS][AFFINE_OPTIONS][2];
   int64_t largest_traced;
 } planner;
 
@@ -26,6 +27,7 @@ static void add_part(dgi_split_stage *parent, dgi_split_stage *part) {
   parent->moves |= part->moves;
   parent->depends |= part->depends;
   parent->minimises |= part->minimises;
+  parent->rate = dgi_fmax(parent->rate, part->rate);
   parent->maximises |= part->maximises;
   if (parent->kind == DGI_STAGE_CHOICE) parent->sweeps += part->sweeps;
 }
@@ -90,16 +92,18 @@ static dgobst_status add_axis(planner *p, int axis, dgi_table_sum *sum, dgi_spli
   return add_pull(p, axis, sum, -1, sequence);
 }
 
-/* Starts a sum with an output of a choice's option. */
+/* Starts a sum with an output of a choice's option. The central option adds nothing. */
 static void begin_option(const planner *p, int i, int64_t option, int c, dgi_table_sum *sum) {
-  const dgi_table *table = &p->model->terms[i].tables[c];
+  const dgi_inputs *inputs = &p->model->system->inputs;
+  const dgi_model_term *term = &p->model->terms[i];
+  const int64_t central = dgi_pair_option(inputs, term->group, inputs->central);
+  int64_t mixed[2] = {option, option};
+  if (p->uses[i].affine)
+    for (int end = 0; end < 2; end++) mixed[end] = p->options[i][option][end];
   sum->count = 0;
-  for (int end = 0; end < (p->uses[i].affine ? 2 : 1); end++) {
-    const double share = 0.5 * (double)(end ? option : 2 - option);
-    const dgi_table values =
-        dgi_table_copy_number(*table, p->uses[i].affine ? p->ends[i][end] : option);
-    if (!p->uses[i].affine || share > 0)
-      dgi_sum_add(sum, p->uses[i].affine ? share : 1, values, values);
+  for (int end = 0; end < 2 - (mixed[0] == mixed[1]); end++) {
+    const dgi_table values = dgi_table_copy_number(term->tables[c], mixed[end]);
+    if (mixed[end] != central) dgi_sum_add(sum, mixed[0] == mixed[1] ? 1 : 0.5, values, values);
   }
 }
 
@@ -110,13 +114,13 @@ static dgobst_status create_option(planner *p, int i, int64_t option, dgi_split_
     if (!(p->uses[i].outputs >> c & 1U)) continue;
     dgi_table_sum sum;
     begin_option(p, i, option, c, &sum);
-    if (c == dim) {
+    if (c < dim) {
+      DGI_TRY(p->uses[i].role == DGI_RIDING ? add_axis(p, c, &sum, *sequence)
+                                            : add_pull(p, c, &sum, 0, *sequence));
+    } else if (sum.count > 0) {
       dgi_split_stage *cost = NULL;
       DGI_TRY(dgi_cost_stage_create(p->model, &sum, &cost));
       add_part(*sequence, cost);
-    } else {
-      DGI_TRY(p->uses[i].role == DGI_RIDING ? add_axis(p, c, &sum, *sequence)
-                                            : add_pull(p, c, &sum, 0, *sequence));
     }
   }
   dgi_order_sequence(*sequence);
@@ -150,12 +154,20 @@ static dgobst_status test_affinity(planner *p, int i) {
   const dgi_input *input = &p->model->system->inputs.of[__builtin_ctz(term->group)];
   if (__builtin_popcount(term->group) > 1 || !input->values) return DGOBST_OK;
   const int64_t step = input->value_stride;
-  int64_t *ends = p->ends[i];
+  int64_t ends[2] = {0, 0};
   for (int64_t level = 0; level < input->levels; level++) {
     if (input->values[level * step] < input->values[ends[0] * step]) ends[0] = level;
     if (input->values[level * step] > input->values[ends[1] * step]) ends[1] = level;
   }
   const double lowest = input->values[ends[0] * step];
+  const double mean = (lowest + input->values[ends[1] * step]) / 2;
+  const bool has_mean =
+      fabs(input->values[input->central * step] - mean) <= 1e-12 * (mean - lowest);
+  for (int end = 0; end < 2; end++) {
+    p->options[i][0][end] = (int32_t)ends[0];
+    p->options[i][1][end] = (int32_t)(has_mean ? input->central : ends[end]);
+    p->options[i][2][end] = (int32_t)ends[1];
+  }
   double bends = 0;
   for (int c = 0; c < dgi_system_outputs(p->model->system); c++) {
     const int64_t size = term->tables[c].size;

@@ -41,6 +41,12 @@ typedef struct {
   aim *aims, *aims_end;
 } job;
 
+/* v times a sign, which is 0 or -0. The multipliers are the busiest units, so it spares them. */
+DGI_INLINE vec signed_by(vec sign, vec v) {
+  typedef int64_t bits __attribute__((vector_size(sizeof(vec))));
+  return (vec)((bits)sign ^ (bits)v);
+}
+
 DGI_INLINE vec gather(const double *values, const int64_t offsets[LANES]) {
   vec v = vec_of(0);
   UNROLL for (int l = 0; l < LANES; l++) v[l] = values[offsets[l]];
@@ -49,7 +55,7 @@ DGI_INLINE vec gather(const double *values, const int64_t offsets[LANES]) {
 
 DGI_INLINE void load_tile(const double *values, const int64_t offsets[LANES], vec sign, vec *to) {
   vec tile[LANES];
-  UNROLL for (int l = 0; l < LANES; l++) tile[l] = sign * vec_load(values + offsets[l]);
+  UNROLL for (int l = 0; l < LANES; l++) tile[l] = signed_by(sign, vec_load(values + offsets[l]));
   vec_transpose(tile);
   UNROLL for (int l = 0; l < LANES; l++) to[l] = tile[l];
 }
@@ -64,14 +70,15 @@ static void load_run(const dgi_rows *run, const line_set *lines, vec sign, vec *
   if (lines->adjacent) {
     for (int64_t r = 0; r < rows; r++) {
       const double *row = values + offsets[0] + r * stride;
-      to[r] = sign * vec_load(row);
+      to[r] = signed_by(sign, vec_load(row));
       dgi_prefetch_line((uintptr_t)row + (uintptr_t)2 * DGI_LINE_BYTES);
     }
   } else if (stride == 1 && rows >= LANES) {
     for (int64_t r = 0; r < rows - LANES; r += LANES) load_tile(values + r, offsets, sign, to + r);
     load_tile(values + rows - LANES, offsets, sign, to + rows - LANES);
   } else {
-    for (int64_t r = 0; r < rows; r++) to[r] = sign * gather(values + r * stride, offsets);
+    for (int64_t r = 0; r < rows; r++)
+      to[r] = signed_by(sign, gather(values + r * stride, offsets));
   }
 }
 
@@ -98,7 +105,7 @@ static void load_lines(const job *work, const line_set *lines) {
   const dgi_pull *pull = work->pull;
   vec *to = work->old;
   for (const dgi_rows *run = pull->runs; to < work->old + pull->loaded_count; to += run++->rows)
-    load_run(run, lines, vec_of(work->sign), to);
+    load_run(run, lines, vec_of(0 * work->sign), to);
   if (pull->past_ends[0] > 0) pad_end(work, 0, work->old);
   if (pull->past_ends[1] > 0) pad_end(work, 1, to - 1);
 }
@@ -115,7 +122,7 @@ DGI_INLINE vec bounded(const dgi_bounds *bounds, int count, int64_t at, vec v) {
 DGI_INLINE void store_tile(const dgi_bounds *bounds, int count, const vec *from, vec sign,
                            int64_t row, const int64_t offsets[LANES], double *out) {
   vec tile[LANES];
-  UNROLL for (int l = 0; l < LANES; l++) tile[l] = sign * from[row + l];
+  UNROLL for (int l = 0; l < LANES; l++) tile[l] = signed_by(sign, from[row + l]);
   vec_transpose(tile);
   UNROLL for (int l = 0; l < LANES; l++)
       vec_store(out + offsets[l] + row, bounded(bounds, count, offsets[l] + row, tile[l]));
@@ -125,7 +132,7 @@ DGI_INLINE void store_lines(const job *work, const line_set *lines, int count) {
   const dgi_bounds bounds = work->pull->bounds;
   const int64_t rows = work->rows;
   const int64_t stride = work->inner_size;
-  const vec sign = vec_of(work->sign);
+  const vec sign = vec_of(0 * work->sign);
   const vec *fresh = work->fresh;
   double *out = work->pull->out;
   int64_t offsets[LANES];
@@ -133,14 +140,14 @@ DGI_INLINE void store_lines(const job *work, const line_set *lines, int count) {
       lines->outer[l] * rows * stride + lines->inner[l];
   if (lines->adjacent) {
     for (int64_t r = 0, at = offsets[0]; r < rows; r++, at += stride)
-      vec_store(out + at, bounded(&bounds, count, at, sign * fresh[r]));
+      vec_store(out + at, bounded(&bounds, count, at, signed_by(sign, fresh[r])));
   } else if (stride == 1 && rows >= LANES) {
     for (int64_t r = 0; r < rows - LANES; r += LANES)
       store_tile(&bounds, count, fresh, sign, r, offsets, out);
     store_tile(&bounds, count, fresh, sign, rows - LANES, offsets, out);
   } else {
     for (int64_t r = 0; r < rows; r++) {
-      vec v = sign * fresh[r];
+      vec v = signed_by(sign, fresh[r]);
       for (int i = 0; i < count; i++) {
         const vec bound = gather(bounds.of[i].values + r * stride, offsets);
         v = bounds.of[i].is_max ? vec_max(bound, v) : vec_min(bound, v);

@@ -21,6 +21,7 @@ struct dgi_split_stage {
   unsigned moves, depends;   /* the axes that it moves along, and those that its tables have */
   bool minimises, maximises; /* it or any part */
   bool is_max;               /* of its own choice, or between its feet */
+  double rate;               /* of its fastest sweep, in cells */
   int64_t sweeps;            /* in one run of it */
 
   /* PULL: the velocities of its one or two feet. COST: the cost, if it has values. */

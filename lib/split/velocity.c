@@ -106,7 +106,9 @@ dgobst_status dgi_pull_stage_create(const dgi_model *model, int axis, const dgi_
   for (int foot = 0; foot < stage->feet; foot++)
     DGI_TRY(fill_velocity(model, sum, foot ^ swapped, stage, foot));
   DGI_TRY(range_of(model, stage->feet, stage->tables, stage->range));
-  if (dgi_fmax(-stage->range[0], stage->range[1]) > model->tolerance[axis]) *result = stage;
+  const double speed = dgi_fmax(-stage->range[0], stage->range[1]);
+  stage->rate = speed / mesh_of(model)->axes[axis].max_width;
+  if (speed > model->tolerance[axis]) *result = stage;
   return DGOBST_OK;
 }
 

@@ -202,6 +202,10 @@ void games_and_fronts() {
   EXPECT(path.outcome() == DGOBST_REACHED && near(path.times()[path.count() - 1], 1, 0.02));
   EXPECT(path.states()[0] == 0.7 && path.inputs(DGOBST_CONTROL).size() == path.count() - 1);
 
+  hjb.set_separation(true);
+  hjb.set_affine({0U, 0U, 0U});
+  EXPECT(hjb.solve(2).summary().find("as declared") != std::string::npos);
+
   hjb.set_reach(DGOBST_REACH_SET);
   hjb.set_controls(Controls::list(1, {-1}));
   hjb.set_running_cost([](double, const double *, const double *, const double *) { return 3; });

@@ -3,7 +3,10 @@ unit_tests += [
   'hjb/hazards',
   'hjb/levelset',
   'hjb/options',
+  'hjb/properties',
   'hjb/solver',
+  'hjb/splitting',
+  'hjb/sweep',
   'hjb/thin',
 ]
 

@@ -7,7 +7,7 @@ KEEPS(hjb)
 KEEPS(solution)
 KEEPS(trajectory)
 
-enum { GAME = 1, FORWARD = 2, COST = 4, AVOID = 8, TUBE = 16 };
+enum { GAME = 1, FORWARD = 2, COST = 4, AVOID = 8, TUBE = 16, ROUGH = 32, MOVING = 64 };
 
 /* x' = y + b / 4, y' = a, with friction in the upper half only unless it is a shear. */
 static int dynamics(double t, int64_t count, const double *x, const double *a, const double *b,
@@ -17,8 +17,17 @@ static int dynamics(double t, int64_t count, const double *x, const double *a, c
     const double friction = p->velocity >= GENERAL ? fmax(x[i + 1], 0) : 0;
     values[i] = x[i + 1] + (b ? b[0] / 4 : 0);
     values[i + 1] = a[0] * (p->velocity == UNSTEADY ? 1 + t : 1) - friction;
+    if (!(p->variant & ROUGH)) continue;
+    /* A jump that may lie between two ranks, and inputs that interact on one of them. */
+    values[i] *= x[i] > 0.14 ? 0.2 : 1;
+    values[i] += a[0] * (0.3 + (b && x[i] > 0.5 && x[i + 1] > 0.5 ? b[0] : 0));
   }
   return after_callback(user, values);
+}
+
+static double thin_wall(double t, const double *x, void *user) {
+  const unsigned variant = ((run *)user)->problem->variant;
+  return fabs(x[0] + 0.2 * x[1] + 0.4 - (variant & MOVING ? t : 0)) - 0.07;
 }
 
 static int cost(double t, int64_t count, const double *x, const double *a, const double *b,
@@ -62,6 +71,12 @@ static dgobst_status solve(run *r) {
   if (variant & FORWARD) TRY(dgobst_hjb_set_direction(hjb, DGOBST_FORWARD));
   if (variant & COST) TRY(dgobst_hjb_set_running_cost(hjb, cost, r, NULL, DGOBST_STEADY));
   if (variant & AVOID) TRY(dgobst_hjb_set_obstacle(hjb, disc(r, -0.6, 0.5)));
+  if (variant & ROUGH) {
+    dgobst_function *wall = NULL;
+    assert_ok(dgobst_function_create_scalar(2, thin_wall, r, variant & MOVING ? 0 : flags, &wall));
+    KEEP(r, function, wall);
+    TRY(dgobst_hjb_set_obstacle(hjb, wall));
+  }
   if (variant & (AVOID | TUBE))
     TRY(dgobst_hjb_set_reach(hjb, variant & AVOID ? DGOBST_REACH_AVOID : DGOBST_REACH_TUBE));
   if (r->problem->velocity == DECLARED_SHEAR) TRY(dgobst_hjb_set_shear(hjb, DGOBST_ALL_AXES));
@@ -99,6 +114,8 @@ static void games_and_tubes_match(void **state) {
       control_problem(GENERAL, GAME | COST, 0.3),
       control_problem(UNSTEADY, FORWARD | TUBE, 0.3),
       control_problem(GENERAL, FORWARD | AVOID, 0.3),
+      control_problem(GENERAL, GAME | ROUGH | AVOID, 0),
+      control_problem(SHEAR, ROUGH | MOVING, 0.3),
   };
   check_every_split(&problems[0]);
   for (int i = 1; i < COUNT(problems); i++) check_one_split(&problems[i], &seed);

@@ -268,6 +268,8 @@ static void games(world *w, int variant) {
     expect_cleanup();
   }
   if (variant == 3) ATTEMPT(dgobst_hjb_set_sampling(hjb, DGOBST_TWO_POINT));
+  if (variant == 0)
+    ATTEMPT(dgobst_hjb_set_affine(hjb, 6, (unsigned[6]){DGOBST_AXIS(1), DGOBST_AXIS(0)}));
   if (variant == 2) ATTEMPT(dgobst_hjb_set_direction(hjb, DGOBST_FORWARD));
   ATTEMPT(dgobst_hjb_set_step(hjb, 0.1));
   ATTEMPT(dgobst_hjb_set_history(hjb, 2));

@@ -56,6 +56,8 @@ public:
   int64_t steps() const { return dgobst_solution_steps(get()); }
   /** dgobst_solution_transports(). */
   int64_t transports() const { return dgobst_solution_transports(get()); }
+  /** dgobst_solution_summary(). */
+  std::string summary() const { return dgobst_solution_summary(get()); }
   /** dgobst_solution_converged(). */
   bool converged() const { return dgobst_solution_converged(get()) != 0; }
   /** dgobst_solution_error(). */
@@ -188,6 +190,10 @@ public:
   void set_discount(double rate) { check(dgobst_hjb_set_discount(get(), rate)); }
   /** dgobst_hjb_set_shear(). */
   void set_shear(unsigned axes) { check(dgobst_hjb_set_shear(get(), axes)); }
+  /** dgobst_hjb_set_affine(). */
+  void set_affine(Span<const unsigned> axes) {
+    check(dgobst_hjb_set_affine(get(), static_cast<int64_t>(axes.size()), axes.data()));
+  }
   /** dgobst_hjb_set_separation(). */
   void set_separation(bool enabled) { check(dgobst_hjb_set_separation(get(), enabled)); }
   /** dgobst_hjb_set_clip(). */
