@@ -241,7 +241,10 @@ static dgobst_status plan(const refinement *r, solve_size *size, double *share) 
   double room = 0;
   bool capped = false;
   DGI_TRY(find_room(r, &room, &capped));
-  const double needed = known ? ratio_needed(r, dgi_fmax(r->estimate.order, 1.25)) : INFINITY;
+  /* Orders rise as meshes get finer. The more axes, the more it costs to refine too far. */
+  const double hoped_order = space->dim <= 2 ? 1.25 : space->dim == 3 ? 1.5 : 2;
+  const double needed =
+      known ? ratio_needed(r, dgi_fmax(r->estimate.order, hoped_order)) : INFINITY;
   double ratio = next_ratio(needed);
   *size = next_size(r, ratio);
   while (count_nodes(space, size->cells) > room && ratio > least_ratio)
