@@ -8,7 +8,8 @@
  *   that t. A backward solve starts from the target at the horizon and ends at t = 0. A forward
  *   solve starts from it at t = 0.
  * - **Order of play.** In each step the control a is chosen first, and the disturbance b answers.
- * - **Sides.** A path that leaves a non-periodic axis takes the value of the nearest node.
+ * - **Sides.** A path that leaves a non-periodic axis takes the value of the nearest node. In a
+ *   tube, a positive value that rises towards the side may keep its slope there.
  */
 #ifndef DGOBST_HJB_H
 #define DGOBST_HJB_H
@@ -93,9 +94,10 @@ DGOBST_API dgobst_status dgobst_hjb_set_direction(dgobst_hjb *hjb, dgobst_direct
  * union of shapes. The value stays at or above -region, which is the paper's g. */
 DGOBST_API dgobst_status dgobst_hjb_set_obstacle(dgobst_hjb *hjb, dgobst_function *region);
 
-/** Chooses where a step meets the obstacle. With #DGOBST_POINTWISE, the default, a path can jump a
- * wall thinner than one step's travel. #DGOBST_SWEPT prevents that. Any but the default needs an
- * obstacle, holds a field for each pair of inputs, and keeps the players from being separated. */
+/** Chooses where a step meets the obstacle. With #DGOBST_POINTWISE, the default, that is at the
+ * nodes, in as many parts as keep paths from jumping what the nodes see of it. #DGOBST_SWEPT also
+ * finds a wall between the nodes. Any but the default needs an obstacle, holds a field for each
+ * pair of inputs, and keeps the inputs from being split. */
 DGOBST_API dgobst_status dgobst_hjb_set_sampling(dgobst_hjb *hjb, dgobst_sampling sampling);
 
 /** Adds the integral of @p cost along the path to the value, or removes it with NULL. The other
@@ -104,7 +106,10 @@ DGOBST_API dgobst_status dgobst_hjb_set_running_cost(dgobst_hjb *hjb, dgobst_con
                                                      void *user, dgobst_cleanup_fn cleanup,
                                                      unsigned flags);
 
-/** Sets the discount rate, at least 0. The default is 0. */
+/** Sets the discount rate r, at least 0. The default is 0. What happens at time t weighs exp(-r t)
+ * backward, and exp(-r (horizon - t)) forward. Without a running cost, a solve gives
+ * #DGOBST_ERROR_LIMIT where the value would lose its sign: if r times the horizon is above 600, or
+ * with a tube or an obstacle, if r times the least time to cross a cell is above 2.5. */
 DGOBST_API dgobst_status dgobst_hjb_set_discount(dgobst_hjb *hjb, double rate);
 
 /** Declares shears for every control, as dgobst_transport_set_shear() does. Otherwise they are
@@ -120,22 +125,24 @@ DGOBST_API dgobst_status dgobst_hjb_set_shear(dgobst_hjb *hjb, unsigned axes);
 DGOBST_API dgobst_status dgobst_hjb_set_affine(dgobst_hjb *hjb, int64_t count,
                                                const unsigned *axes);
 
-/** With @p enabled not 0, the default, a game without running cost is probed at thousands of seeded
- * states for the form f1(t, x, a) + f2(t, x, b). If it has it, the players move in turn, which
- * takes |A| + 2 |B| - 2 transports in place of |A| |B|, at the price of Strang's splitting error.
- * Turn it off if the players interact only in a region too small for the probes to meet. */
+/** With @p enabled not 0, the default, a solve finds which components of the inputs act
+ * independently, as affine ones do, and lets them move in turn. A step then costs their sum and not
+ * their product, at the price of Strang's splitting error. With 0 it takes a transport for every
+ * pair. */
 DGOBST_API dgobst_status dgobst_hjb_set_separation(dgobst_hjb *hjb, int enabled);
 
 /** Turns dgobst_transport_set_clip() on, the default, or off. Only a smooth value does without.
  * With the clip, a node at an extremum of the target starts from the true extreme value nearby. */
 DGOBST_API dgobst_status dgobst_hjb_set_clip(dgobst_hjb *hjb, int enabled);
 
-/** Turns dgobst_transport_set_caching() on for every control, or off, the default. It speeds up
- * steady costs and steady dynamics that are no shears, for several fields a control. */
+/** Turns dgobst_transport_set_caching() on for every control, or off, the default. It matters only
+ * where the inputs are not split, and there speeds up steady costs and steady dynamics that are no
+ * shears, for several fields a control. */
 DGOBST_API dgobst_status dgobst_hjb_set_caching(dgobst_hjb *hjb, int enabled);
 
-/** Sets the longest step; a solve takes equal steps. With 0, the default, the fastest of the probed
- * states crosses one cell a step along some axis, and there are at least 10 steps. */
+/** Sets the longest step; a solve takes equal steps. With 0, the default, it is chosen from the
+ * dynamics and the mesh. Either way a step is taken in parts where a path, or a moving target or
+ * obstacle, could otherwise jump over something. */
 DGOBST_API dgobst_status dgobst_hjb_set_step(dgobst_hjb *hjb, double dt);
 
 /** Ends a solve before the horizon once no node changes faster than @p tolerance per unit of time.
@@ -164,8 +171,8 @@ DGOBST_API dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon,
 /** Creates the step that dgobst_hjb_solve() repeats, for a loop or a composition of your own. Its
  * time runs up from 0 in either direction: backward it is the horizon less t. Unless NULL, @p
  * initial and @p dt receive the value that a solve would start from and the step that it would
- * take. #DGOBST_ERROR_UNSUPPORTED for a forward tube that is not steady, which needs a second
- * field. */
+ * take. #DGOBST_ERROR_UNSUPPORTED for a forward tube that is not steady or has a maximising
+ * player, which needs a second field. */
 DGOBST_API dgobst_status dgobst_hjb_create_scheme(dgobst_hjb *hjb, double horizon,
                                                   dgobst_field *initial, double *dt,
                                                   dgobst_scheme **scheme);

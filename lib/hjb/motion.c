@@ -49,6 +49,7 @@ static void describe_system(const dgobst_hjb *problem, dgi_system *system) {
                          .minimiser = problem->minimiser,
                          .direction = -dgi_velocity_sign(problem),
                          .discount = problem->discount,
+                         .clip = problem->clip,
                          .is_tube = dgi_hjb_stops_early(problem),
                          .owner = problem,
                          .dynamics = dynamics_of,
@@ -63,11 +64,20 @@ static void describe_system(const dgobst_hjb *problem, dgi_system *system) {
   if (problem->affine.count > 0) declare_columns(problem, system);
 }
 
-/* Why the caller's settings rule splitting out, or NULL. */
+/* Why the problem is not split whatever its dynamics, or NULL. */
 static const char *setting_against_splitting(const dgobst_hjb *problem) {
   if (problem->speed) return "the front has a set of directions";
   if (!problem->separation) return "separation is off";
-  if (!problem->clip) return "the clip is off";
+  const int64_t controls = dgi_choices(problem->controls);
+  const int64_t disturbances = dgi_choices(problem->disturbances);
+  /* A smooth value gains from the projection's full order, unless a game would multiply its cost.
+   */
+  if (!problem->clip && (controls == 1 || disturbances == 1)) return "the clip is off";
+  /* A split sweep takes a line for each vector lane, where a transport cuts one line up. */
+  enum { LONG_LINE = 8192, FEW_PAIRS = 6 };
+  if (problem->space->dim == 1 && controls * disturbances <= FEW_PAIRS &&
+      problem->space->mesh->axes->cells * problem->space->n >= LONG_LINE)
+    return "that is faster on one long line";
   return problem->sampling == DGOBST_POINTWISE ? NULL : "the obstacle is sampled along each path";
 }
 

@@ -47,6 +47,7 @@ typedef struct {
   int64_t table_stride[DGOBST_MAX_DIM];
   double scale, reach[2];
 
+  bool unclipped;
   bool rises_past_ends; /* a positive value that rises towards an open end keeps its slope */
 
   dgi_bounds bounds;

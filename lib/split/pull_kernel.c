@@ -216,7 +216,7 @@ DGI_INLINE int64_t row_of(int64_t k, int64_t last) {
   return k + ((k >> 63) & -OUTER_SHIFT) + (((last - k) >> 63) & OUTER_SHIFT);
 }
 
-DGI_INLINE void follow_aim(const job *work, const aim *given, int role) {
+DGI_INLINE void follow_aim(const job *work, const aim *given, int role, bool clip) {
   const aim a = *given;
   const int64_t period = work->period;
   const int64_t last = work->pull->loaded_count - 2;
@@ -227,7 +227,7 @@ DGI_INLINE void follow_aim(const job *work, const aim *given, int role) {
     const vec *v = old + row_of(k, last);
     const vec inner = vec_fma(a.weights[2], v[1], a.weights[1] * v[0]);
     const vec cubic = vec_fma(a.weights[3], v[2], vec_fma(a.weights[0], v[-1], inner));
-    const vec value = vec_between(v[0], v[1], cubic);
+    const vec value = clip ? vec_between(v[0], v[1], cubic) : cubic;
     if (role == FIRST_AIM)
       *to = value;
     else
@@ -255,12 +255,14 @@ static void take_nodes_between(const job *work, const interval *between, int64_t
 static void follow_aims(const job *given, int64_t begin, int64_t end) {
   const job work = *given;
   for (const aim *a = work.aims; a < work.aims_end; a++) {
-    if (a->foot == FIRST_AIM)
-      follow_aim(&work, a, FIRST_AIM);
+    if (work.pull->unclipped)
+      follow_aim(&work, a, a->foot, false);
+    else if (a->foot == FIRST_AIM)
+      follow_aim(&work, a, FIRST_AIM, true);
     else if (a->foot == 0)
-      follow_aim(&work, a, 0);
+      follow_aim(&work, a, 0, true);
     else
-      follow_aim(&work, a, 1);
+      follow_aim(&work, a, 1, true);
   }
   for (int64_t node = begin; work.pull->feet == 2 && node < end; node++)
     take_nodes_between(&work, &work.intervals[node - begin], node);

@@ -26,6 +26,7 @@ static dgobst_status run_pull(const runner *r, dgi_split_stage *stage, double du
                    .is_max = stage->is_max,
                    .scale = stage->traced[0] ? 1 : duration,
                    .reach = {duration * stage->range[0], duration * stage->range[1]},
+                   .unclipped = !r->plan->system->clip,
                    .rises_past_ends = r->plan->system->is_tube,
                    .bounds = *bounds,
                    .out = out};

@@ -25,6 +25,7 @@ typedef struct {
   dgobst_player minimiser;
   double direction; /* a node's value comes from where this times the dynamics leads */
   double discount;
+  bool clip;
   bool is_tube; /* the value never rises, so extrapolating it upward cannot run away */
   const void *owner;
   dgi_system_fn dynamics, cost; /* local; the cost may be NULL */

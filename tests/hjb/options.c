@@ -191,6 +191,10 @@ static void the_clip_stops_undershoots(void **state) {
   assert_near(value_at(solve(hjb, 1), -0.3, 0), 0, 1e-14);
   assert_ok(dgobst_hjb_set_clip(hjb, 0));
   assert_at_most(value_at(solve(hjb, 1), -0.3, 0), -0.01);
+  assert_ok(dgobst_hjb_set_disturbances(hjb, interval(0, 1, 2))); /* it has no effect */
+  const dgobst_solution *split = solve(hjb, 1);
+  assert_int_equal(dgobst_solution_transports(split), 3 + 2 - 1);
+  assert_at_most(value_at(split, -0.3, 0), -0.01);
 }
 
 SCALAR(cone, hypot(x[0] - 0.013, x[1] + 0.4))
