@@ -12,7 +12,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Sweeps along the last axis cost the most, so the most swept one, psi, goes first. */
 enum { PSI, Y, X, DIM };
 static const double lower[] = {[X] = -6, [Y] = -10, [PSI] = 0};
 static const double upper[] = {[X] = 20, [Y] = 10, [PSI] = 2 * M_PI};

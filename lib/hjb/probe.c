@@ -53,8 +53,9 @@ static void draw_states(probe *p) {
 
 static dgobst_status probe_pair(const probe *p, dgi_pair pair) {
   const int dim = p->problem->space->dim;
-  double f[STATES * DGOBST_MAX_DIM];
-  if (p->count > 0) DGI_TRY(dgi_hjb_dynamics(p->problem, p->t, p->count, p->x, pair, f));
+  double f[STATES * DGOBST_MAX_DIM] = {0};
+  if (p->count == 0) return DGOBST_OK;
+  DGI_TRY(dgi_hjb_dynamics(p->problem, p->t, p->count, p->x, pair, f));
   for (int i = 0; i < p->count * dim; i++) {
     p->pace->speed[i % dim] = dgi_fmax(p->pace->speed[i % dim], fabs(f[i]));
     p->pace->rate[i % dim] = dgi_fmax(p->pace->rate[i % dim], fabs(f[i]) / p->widths[i]);

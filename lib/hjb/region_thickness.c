@@ -68,7 +68,7 @@ static dgobst_status measure_run(inside_run *run, double *thinnest) {
   const int64_t nodes = space->mesh->axes[run->axis].cells * space->n;
   double value = 0;
   run->depth = -1;
-  for (run->last = run->first - 1; run->last - run->first < nodes; run->last++) {
+  for (run->last = run->first - 1; run->last < run->first + nodes; run->last++) {
     DGI_TRY(value_beside(run, run->last + 1, run->axis, 0, &value));
     if (!(value <= 0)) break;
     if (-value > run->depth) run->depth = -value, run->deepest = run->last + 1;

@@ -160,7 +160,7 @@ dgobst_status dgobst_hjb_solve(dgobst_hjb *hjb, double horizon, dgobst_solution 
   if (status == DGOBST_OK) r.solution->error = r.solution->margin = NAN;
   if (status == DGOBST_OK) status = dgi_hjb_freeze(hjb, horizon, &r.solution->problem);
   if (status == DGOBST_OK) status = advance(hjb, &r);
-  if (status == DGOBST_OK || status == DGOBST_CANCELLED) summarise(&r);
+  if (r.solution && (status == DGOBST_OK || status == DGOBST_CANCELLED)) summarise(&r);
   dgobst_scheme_release(r.front_step);
   dgi_stepper_free(r.stepper);
   dgobst_field_release(r.earlier);

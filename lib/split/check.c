@@ -105,7 +105,7 @@ static void compare_batch(const checker *job, int64_t first, int64_t end, dgi_pa
 static int64_t fill_states(const checker *job, int64_t first, int64_t end, double *x) {
   const dgobst_space *space = job->model->system->space;
   const int last = space->dim - 1;
-  double along[LONGEST_PIECE];
+  double along[LONGEST_PIECE] = {0};
   int64_t along_from = -1;
   int64_t done = 0;
   for (int64_t piece = first; piece < end; piece += job->kinds) {

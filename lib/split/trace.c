@@ -29,25 +29,25 @@ dgobst_status dgi_trace_stage(const dgi_split_plan *plan, dgi_workspace *workspa
   const dgobst_space *space = plan->system->space;
   const double spacing = space->mesh->axes[stage->axis].min_width / space->n;
   const double speed = dgi_fmax(-stage->range[0], stage->range[1]);
-  double first = duration;
-  while (first * speed > spacing) first /= 2;
-  /* Feet on the way to this duration are the same whether they are kept or found again. */
-  bool kept = false;
-  for (double on_the_way = first; on_the_way <= duration; on_the_way *= 2)
-    kept |= on_the_way == stage->traced_for;
   if (stage->traced_for == duration) return DGOBST_OK;
-  const double start = kept ? stage->traced_for : first;
+  int doublings = 0;
+  while (ldexp(duration, -doublings) * speed > spacing) doublings++;
+  const double first = ldexp(duration, -doublings);
+  /* Feet on the way to this duration are the same whether they are kept or found again. */
+  int kept = doublings;
+  while (kept >= 0 && ldexp(first, kept) != stage->traced_for) kept--;
   const int64_t size = stage->tables->size;
   stage->traced_for = NAN;
   for (int foot = 0; foot < stage->feet; foot++) {
     double *offsets = stage->traced[foot];
-    if (!kept) {
+    if (kept < 0) {
       DGI_TRY(read_at_feet(plan, workspace, stage, stage->tables[foot].values, first / 2, first / 2,
                            offsets));
       for (int64_t i = 0; i < size; i++) offsets[i] *= first;
     }
-    for (double covered = start; covered < duration; covered *= 2) {
-      DGI_TRY(read_at_feet(plan, workspace, stage, offsets, 1, covered, plan->tracing_room));
+    for (int done = kept < 0 ? 0 : kept; done < doublings; done++) {
+      DGI_TRY(
+          read_at_feet(plan, workspace, stage, offsets, 1, ldexp(first, done), plan->tracing_room));
       for (int64_t i = 0; i < size; i++) offsets[i] += plan->tracing_room[i];
     }
     const dgi_ruler *ruler = &plan->rulers[stage->axis];

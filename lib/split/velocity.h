@@ -31,7 +31,7 @@ dgobst_status dgi_sum_width(const dgi_model *model, const dgi_table_sum *sum, do
 /* The sweep of a sum of dynamics along an axis, or NULL if nothing moves. It has two feet if
  * `width` is not 0, whose sign is that of their difference: positive for a maximum. */
 dgobst_status dgi_pull_stage_create(const dgi_model *model, int axis, const dgi_table_sum *sum,
-                                    double width, dgi_split_stage **stage);
+                                    double width, dgi_split_stage **result);
 
 /* The stage that adds a sum of costs. */
 dgobst_status dgi_cost_stage_create(const dgi_model *model, const dgi_table_sum *sum,

@@ -143,10 +143,16 @@ static double integrator_error(int64_t cells, int64_t steps) {
   return arrival_error(solve_in_steps(hjb, 2, steps), scored_integrator);
 }
 
+/* The time is only Hoelder continuous across the switching curve, with the exponent 1/2. So the
+ * error must fall by at least sqrt(2) with each doubling, however long the steps are. */
 static void double_integrator_rows(void **state) {
   (void)state;
-  report("double integrator", 40, 30, integrator_error(40, 30), 0.044);
-  report("double integrator", 80, 45, integrator_error(80, 45), 0.026);
+  double limit = 0.044;
+  for (int64_t cells = 40, steps = 30; cells <= 160; cells *= 2, steps += steps / 2) {
+    const double error = integrator_error(cells, steps);
+    report("double integrator", cells, steps, error, limit);
+    limit = fmin(error / sqrt(2), 0.026);
+  }
 }
 
 CONTROLLED(air3d, 3, -5 + 5 * cos(x[2]) + a[0] * x[1], 5 * sin(x[2]) - a[0] * x[0], b[0] - a[0])

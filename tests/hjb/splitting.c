@@ -107,14 +107,14 @@ static void no_patch_escapes_the_check(void **state) {
     if (trial % 4 >= 2 && trial < 8) p.from = 0.004, p.to = 0.006;
     dgobst_hjb *hjb = NULL;
     assert_ok(dgobst_hjb_create(cube(2, 1, cells, 2, 0), patchy, &p, NULL,
-                                p.from ? 0 : DGOBST_STEADY, scalar(2, tilted, NULL, DGOBST_STEADY),
-                                &hjb));
+                                p.from > 0 ? 0 : DGOBST_STEADY,
+                                scalar(2, tilted, NULL, DGOBST_STEADY), &hjb));
     assert_ok(dgobst_hjb_set_controls(keep_hjb(hjb), interval(-1, 1, 3)));
     assert_ok(dgobst_hjb_set_disturbances(hjb, interval(-1, 1, 3)));
-    assert_ok(dgobst_hjb_set_step(hjb, p.from ? 0.002 : 0.01));
+    assert_ok(dgobst_hjb_set_step(hjb, p.from > 0 ? 0.002 : 0.01));
     const dgobst_solution *solution = solve(hjb, 0.01);
     assert_int_equal(dgobst_solution_transports(solution), p.drift ? 5 : 9);
-    if (p.drift && !p.from) assert_says(solution, "drift: f1(x0, x1)");
+    if (p.drift && p.from == 0) assert_says(solution, "drift: f1(x0, x1)");
   }
 }
 
