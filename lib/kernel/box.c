@@ -27,14 +27,14 @@ static bool point_at_rows(const job *work, int64_t outer, int64_t cell, int64_t 
 }
 
 /* Except for a stencil, a kernel walks down all its rows for each vector of columns. More rows
- * spread a shear's set-up for those columns, but rows a multiple of a page apart evict each other.
+ * spread its set-up for those columns, but rows a multiple of a page apart
+ * evict each other.
  */
 static int64_t cells_walked(const job *work) {
   enum { FEW_ROWS = 24, MANY_ROWS = 96 };
   const dgi_sweep *sweep = work->sweep;
   if (sweep->kind == DGI_STENCIL) return work->at_once;
-  const bool many =
-      sweep->kind == DGI_SHEAR && work->space->stride[work->axis] % DGI_PAGE_NODES != 0;
+  const bool many = work->space->stride[work->axis] % DGI_PAGE_NODES != 0;
   return dgi_min(dgi_max((many ? MANY_ROWS : FEW_ROWS) / work->n, sweep->span), work->at_once);
 }
 
@@ -50,6 +50,7 @@ static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
                         .rows = work->rows,
                         .stride = work->target->row_stride ? work->target->row_stride : stride,
                         .post_ops = &work->post_ops,
+                        .spare = work->spare[1],
                         .row = j * work->n};
     vec_store(lines.first_cell, vec_of((double)(work->first_cell + j)));
     bool pointed = false;

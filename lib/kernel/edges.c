@@ -23,34 +23,38 @@ static int64_t cell_at(const dgi_axis *axis, double x, int64_t guess) {
   return dgi_axis_find(axis, x - periods * length) + (int64_t)periods * axis->cells;
 }
 
-vec ISA(dgi_cell_widths)(const dgi_axis *axis, vec cell) {
-  double widths[LANES];
-  for (int l = 0; l < LANES; l++) widths[l] = dgi_axis_width(axis, (int64_t)cell[l]);
-  return vec_load(widths);
+vec ISA(dgi_cell_widths)(const dgi_axis *axis, vec own) {
+  vec widths = own;
+  for (int l = 0; l < LANES; l++) widths[l] = dgi_axis_width(axis, (int64_t)own[l]);
+  return widths;
 }
 
-vec ISA(dgi_cells_under)(const viewpoint *view, vec y) {
-  const vec distance = y / view->inverse_width;
-  double found[LANES];
+vec ISA(dgi_cells_under)(const dgi_axis *axis, vec own, vec y) {
+  vec found = own;
   int64_t relative = 0;
   for (int l = 0; l < LANES; l++) {
-    const int64_t own = (int64_t)view->cell[l];
-    if (l == 0 || y[l] != y[l - 1] || view->cell[l] != view->cell[l - 1])
-      relative = cell_at(view->axis, view->axis->edges[own] + distance[l], own + relative) - own;
+    const int64_t cell = (int64_t)own[l];
+    if (l == 0 || y[l] != y[l - 1] || own[l] != own[l - 1])
+      relative =
+          cell_at(axis, axis->edges[cell] + y[l] * dgi_axis_width(axis, cell), cell + relative) -
+          cell;
     found[l] = (double)relative;
   }
-  return vec_load(found);
+  return found;
 }
 
-void ISA(dgi_measure_cells)(const viewpoint *view, old_cell *old) {
-  double left[LANES];
-  double right[LANES];
+old_cell ISA(dgi_measure_cells)(const dgi_axis *axis, vec own, vec cell) {
+  old_cell old = {cell, cell, cell};
+  vec widths = own;
   for (int l = 0; l < LANES; l++) {
-    const int64_t own = (int64_t)view->cell[l];
-    const int64_t cell = own + (int64_t)old->cell[l];
-    left[l] = edge_of(view->axis, cell) - view->axis->edges[own];
-    right[l] = edge_of(view->axis, cell + 1) - view->axis->edges[own];
+    const int64_t from = (int64_t)own[l];
+    const int64_t to = from + (int64_t)cell[l];
+    old.left[l] = edge_of(axis, to) - axis->edges[from];
+    old.right[l] = edge_of(axis, to + 1) - axis->edges[from];
+    widths[l] = dgi_axis_width(axis, from);
   }
-  old->left = vec_load(left) * view->inverse_width;
-  old->right = vec_load(right) * view->inverse_width;
+  const vec inverse_width = 1 / widths;
+  old.left *= inverse_width;
+  old.right *= inverse_width;
+  return old;
 }

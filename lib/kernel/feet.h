@@ -12,102 +12,115 @@
 #define DGI_FEET_H
 
 #include "kernel/lines.h"
+#include "kernel/powers.h"
 
-/* The new cell of each lane. */
+#define RARELY(condition) __builtin_expect(!!(condition), 0)
+
+/* One vector of lines, with copies of what the innermost loops need. */
 typedef struct {
-  const dgi_sweep *sweep;
-  const dgi_axis *axis;
-  const double *const *rows; /* from the first cell of its span */
+  vec first_cell;  /* over the whole axis, as are the next two */
+  vec least, most; /* the old cells that exist, with `outside` more at each open end */
+  const dgi_basis *basis;
+  const dgi_axis *graded;    /* the axis if it has edges, else NULL */
+  const double *const *rows; /* from the first cell of the first new cell's span */
   int64_t column;
   part lanes;
-  vec cell; /* over the whole axis */
-  vec inverse_width;
-  vec least, most; /* the old cells that exist, with `outside` more at each open end */
-} viewpoint;
+  int n;
+  double inverse_width, cells_and_one;
+  double span_first, span_last; /* the sweep's `first`, and its span less 1 */
+  double period;                /* in cells, if feet must be wrapped into the span; else 0 */
+  double node_positions[N];
+} line_set;
 
+DGI_INLINE line_set lines_along(int n, const dgi_sweep *sweep, const line_group *lines,
+                                double outside) {
+  const dgi_axis *axis = &sweep->space->mesh->axes[sweep->axis];
+  const double cells = (double)axis->cells;
+  const double far = 0x1p52;
+  line_set set = {
+      .basis = &sweep->space->basis,
+      .graded = axis->edges ? axis : NULL,
+      .n = n,
+      .rows = lines->rows,
+      .first_cell = vec_load(lines->first_cell),
+      .least = vec_of(axis->periodic ? -far : -outside),
+      .most = vec_of(axis->periodic ? far : cells - 1 + outside),
+      .inverse_width = 1 / axis->max_width,
+      .cells_and_one = cells + 1,
+      .span_first = (double)sweep->first,
+      .span_last = (double)(sweep->span - 1),
+      .period = axis->periodic && sweep->span > axis->cells ? cells : 0,
+  };
+  for (int a = 0; a < n; a++) set.node_positions[a] = 0.5 + 0.5 * set.basis->nodes[a];
+  return set;
+}
+
+DGI_INLINE void choose_columns(line_set *set, const line_group *lines, int64_t c) {
+  set->column = lines->column + c;
+  set->lanes = part_of(lines->columns - c);
+}
+
+/* An old cell, counted from the new one, and the positions of its edges. */
 typedef struct {
   vec cell, left, right;
 } old_cell;
 
-/* Lane by lane, for an axis with edges. The first locates y, the second fills in left and right. */
-vec ISA(dgi_cells_under)(const viewpoint *view, vec y);
-void ISA(dgi_measure_cells)(const viewpoint *view, old_cell *old);
-vec ISA(dgi_cell_widths)(const dgi_axis *axis, vec cell);
+/* Lane by lane, for an axis with edges. `own` is the new cell, over the whole axis. */
+vec ISA(dgi_cell_widths)(const dgi_axis *axis, vec own);
+vec ISA(dgi_cells_under)(const dgi_axis *axis, vec own, vec y);
+old_cell ISA(dgi_measure_cells)(const dgi_axis *axis, vec own, vec cell);
 
-DGI_INLINE viewpoint view_from(int n, const dgi_sweep *sweep, const line_group *lines, int64_t j,
-                               int64_t c, double outside) {
-  const dgi_axis *axis = &sweep->space->mesh->axes[sweep->axis];
-  const vec cell = vec_load(lines->first_cell) + (double)j;
-  const vec far = vec_of(0x1p52);
-  return (viewpoint){
-      .sweep = sweep,
-      .axis = axis,
-      .rows = lines->rows + j * n,
-      .column = lines->column + c,
-      .lanes = part_of(lines->columns - c),
-      .cell = cell,
-      .inverse_width =
-          axis->edges ? 1 / ISA(dgi_cell_widths)(axis, cell) : vec_of(1 / axis->max_width),
-      .least = axis->periodic ? -far : -outside - cell,
-      .most = axis->periodic ? far : (double)(axis->cells - 1) + outside - cell,
-  };
+DGI_INLINE vec inverse_width_of(const line_set *set, vec own) {
+  return RARELY(set->graded) ? 1 / ISA(dgi_cell_widths)(set->graded, own)
+                             : vec_of(set->inverse_width);
 }
 
-DGI_INLINE old_cell cell_numbered(const viewpoint *view, vec cell) {
-  old_cell old = {cell, cell, cell + 1};
-  if (view->axis->edges) ISA(dgi_measure_cells)(view, &old);
-  return old;
+DGI_INLINE old_cell cell_numbered(const line_set *set, vec own, vec cell) {
+  if (RARELY(set->graded)) return ISA(dgi_measure_cells)(set->graded, own, cell);
+  return (old_cell){cell, cell, cell + 1};
 }
 
-DGI_INLINE old_cell cell_under(const viewpoint *view, vec y) {
-  const vec cell = view->axis->edges ? ISA(dgi_cells_under)(view, y) : vec_floor(y);
-  return cell_numbered(view, vec_clamp(cell, view->least, view->most));
+DGI_INLINE vec number_under(const line_set *set, vec own, vec y) {
+  const vec cell = RARELY(set->graded) ? ISA(dgi_cells_under)(set->graded, own, y) : vec_floor(y);
+  return vec_clamp(cell, set->least - own, set->most - own);
+}
+
+DGI_INLINE old_cell cell_under(const line_set *set, vec own, vec y) {
+  return cell_numbered(set, own, number_under(set, own, y));
 }
 
 /* The factor from a distance to the old cell's reference coordinate. */
-DGI_INLINE vec reference_scale(const viewpoint *view, const old_cell *old) {
-  return view->axis->edges ? 2 / (old->right - old->left) : vec_of(2);
+DGI_INLINE vec reference_scale(const line_set *set, const old_cell *old) {
+  return RARELY(set->graded) ? 2 / (old->right - old->left) : vec_of(2);
 }
 
-/* Loads `count` nodes from each lane's own row on. Neighbouring lines seldom differ, so a load for
- * each distinct row beats a gather. */
-DGI_INLINE void load_rows(int count, const viewpoint *view, vec row, vec *values) {
+/* Within the new cell's span. */
+DGI_INLINE vec first_row_of(const line_set *set, vec cell) {
+  vec place = cell - set->span_first;
+  if (RARELY(set->period > 0)) place -= set->period * vec_floor(place / set->period);
+  return vec_clamp(place, vec_of(0), vec_of(set->span_last)) * (double)set->n;
+}
+
+DGI_INLINE void assert_rows(const line_set *set, vec row, int count) {
   for (int l = 0; l < LANES; l++)
-    DGI_ASSERT(row[l] >= 0 &&
-               row[l] + count <= (double)(view->sweep->span * view->sweep->space->n));
-  const double *const *rows = view->rows + (int64_t)row[0];
-  UNROLL for (int b = 0; b < count; b++) {
-    values[b] = vec_load_part(rows[b] + view->column, view->lanes);
-    prefetch_columns(rows[b] + view->column);
-  }
-  for (unsigned waiting = ALL_LANES & ~mask_bits(vec_equal(row, vec_of(row[0]))); waiting;) {
-    const double chosen = row[__builtin_ctz(waiting)];
-    const mask same = vec_equal(row, vec_of(chosen));
-    rows = view->rows + (int64_t)chosen;
-    UNROLL for (int b = 0; b < count; b++) values[b] =
-        vec_select(same, vec_load_part(rows[b] + view->column, view->lanes), values[b]);
-    waiting &= ~mask_bits(same);
-  }
+    DGI_ASSERT(row[l] >= 0 && row[l] + count <= (set->span_last + 1) * set->n);
 }
 
-DGI_INLINE vec first_row_of(int n, const viewpoint *view, vec cell) {
-  return place_in_span(view->sweep, cell, view->sweep->span - 1) * (double)n;
+/* Neighbouring lines seldom read different rows, so a load for each distinct row beats a gather.
+ * After that of the first lane, next_row gives each other one, and the lanes that want it. */
+DGI_INLINE unsigned lanes_unlike_the_first(vec row) {
+  return ALL_LANES ^ mask_bits(vec_equal(row, vec_of(row[0])));
 }
 
-/* The cell's values, ready for unscaled_basis. */
-DGI_INLINE void load_scaled_cell(int n, const viewpoint *view, vec cell, vec *values) {
-  load_rows(n, view, first_row_of(n, view, cell), values);
-  UNROLL for (int b = 0; b < n; b++) values[b] *= view->sweep->space->basis.scales[b];
-}
-
-DGI_INLINE vec value_at(int n, const dgi_basis *basis, const vec *scaled, vec reference) {
-  vec at[N];
-  unscaled_basis(n, basis, reference, at);
-  vec value = at[0] * scaled[0];
-  UNROLL for (int b = 1; b < n; b++) value = vec_fma(at[b], scaled[b], value);
-  return value;
+DGI_INLINE int64_t next_row(vec row, unsigned *waiting, mask *same) {
+  const double chosen = row[__builtin_ctz(*waiting)];
+  *same = vec_equal(row, vec_of(chosen));
+  *waiting &= ~mask_bits(*same);
+  return (int64_t)chosen;
 }
 
 DGI_INLINE vec within_cell(vec reference) { return vec_clamp(reference, vec_of(-1), vec_of(1)); }
+
+DGI_INLINE vec magnitude(vec v) { return vec_max(v, -v); }
 
 #endif

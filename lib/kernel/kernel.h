@@ -93,7 +93,16 @@ typedef struct dgi_sweep {
 
   int64_t substeps;               /* TRACE: of the classical Runge-Kutta method */
   double least_speed, most_speed; /* TRACE: signed limits, which keep a path within the span */
+  _Atomic bool *may_jump;         /* TRACE: set where the velocity does not look smooth */
 } dgi_sweep;
+
+/* A sampled velocity counts as jumping if its two traces on an edge differ by more than this share
+ * of the largest nearby. A fall to zero at one end of a cell shows twice as much at the other. */
+static inline double dgi_jump_threshold(const dgi_basis *basis) {
+  double at_far_end = 0;
+  for (int k = 0; k < basis->n; k++) at_far_end += basis->powers[k][0];
+  return 0.5 * dgi_fmax(at_far_end, -at_far_end);
+}
 
 /* A stencil of two blocks, still zero. */
 static inline dgi_sweep dgi_stencil(const dgobst_space *space, int axis, int64_t offset) {

@@ -122,7 +122,8 @@ static bool sweep_lanes(const job *work, const lane_work *lanes) {
                       .rows = work->rows,
                       .out = (double *)work->spare[0],
                       .stride = LANES,
-                      .post_ops = &later};
+                      .post_ops = &later,
+                      .spare = work->spare[1]};
   for (int l = 0; l < LANES; l++) lines.first_cell[l] = (double)(work->first_cell + lanes->cell[l]);
   double velocity[LANES];
   if (sweep->line_velocity) {

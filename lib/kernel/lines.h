@@ -17,6 +17,7 @@ typedef struct {
   const double *velocity;   /* one for each column, or NULL */
   double first_cell[LANES]; /* of each lane, over the whole axis */
   const bound_ops *post_ops;
+  vec *spare;         /* TRACE: room for a vector for each of `rows` */
   int64_t index, row; /* of the first new node: in the field, and along the axis */
 } line_group;
 

@@ -1,6 +1,7 @@
 #ifndef DGI_MESH_H
 #define DGI_MESH_H
 
+#include "base/arithmetic.h"
 #include "base/references.h"
 #include <dgobst/distributed.h>
 
@@ -35,6 +36,12 @@ static inline double dgi_axis_edge(const dgi_axis *axis, int64_t cell) {
 
 static inline double dgi_axis_width(const dgi_axis *axis, int64_t cell) {
   return axis->edges ? axis->edges[cell + 1] - axis->edges[cell] : axis->max_width;
+}
+
+/* Of any cell: a periodic axis repeats, and an open one goes on with its end cells' widths. */
+static inline double dgi_axis_repeated_width(const dgi_axis *axis, int64_t cell) {
+  if (!axis->edges) return axis->max_width;
+  return dgi_axis_width(axis, axis->periodic ? dgi_modulo(cell, axis->cells) : dgi_clamp(cell, 0, axis->cells - 1));
 }
 
 /* The first cell of the ranks at a position; position == splits gives the end of the axis. */

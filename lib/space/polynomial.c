@@ -73,6 +73,20 @@ void dgi_lobatto_rule(int count, double *points, double *weights) {
   }
 }
 
+static void set_powers(dgi_basis *basis, int b) {
+  long double product[DGI_MAX_NODES] = {1};
+  for (int j = 0; j < basis->n; j++) {
+    if (j == b) continue;
+    const long double gap = (long double)basis->nodes[b] - basis->nodes[j];
+    for (int k = basis->n - 1; k >= 0; k--)
+      product[k] = ((k > 0 ? product[k - 1] : 0) - basis->nodes[j] * product[k]) / gap;
+  }
+  for (int k = 0; k < basis->n; k++) {
+    basis->powers[k][b] = (double)product[k];
+    basis->moments[k][b] = (double)(product[k] / basis->weights[b]);
+  }
+}
+
 static void set_scales(dgi_basis *basis) {
   const int n = basis->n;
   for (int i = 0; i < n; i++) {
@@ -81,6 +95,7 @@ static void set_scales(dgi_basis *basis) {
       if (j != i) product *= basis->nodes[i] - basis->nodes[j];
     basis->scales[i] = 1 / product;
     basis->tests[i] = basis->scales[i] / basis->weights[i];
+    set_powers(basis, i);
   }
 }
 

@@ -22,6 +22,8 @@ typedef struct {
   double nodes[DGI_MAX_NODES], weights[DGI_MAX_NODES];
   double scales[DGI_MAX_NODES]; /* 1 / product of (node - each other node) */
   double tests[DGI_MAX_NODES];  /* scales / weights, which turn a moment into a nodal value */
+  /* The coefficient of x^k in basis function b, and the same over its weight. */
+  double powers[DGI_MAX_NODES][DGI_MAX_NODES], moments[DGI_MAX_NODES][DGI_MAX_NODES];
 } dgi_basis;
 
 void dgi_basis_init(dgi_basis *basis, int n);

@@ -14,6 +14,9 @@ dgobst_status dgi_transport_step(dgobst_transport *transport, dgi_workspace *wor
   const double *const no_bounds[2] = {NULL, NULL};
   if (dgi_transport_march_length(transport, dt) > 0)
     return dgi_transport_march(transport, workspace, dt, 1, no_bounds, in, post_ops, out);
+  transport->inflow_range[0] = INFINITY;
+  transport->inflow_range[1] = -INFINITY;
+  if (!transport->source_samples) transport->source_range[0] = transport->source_range[1] = 0;
   if (transport->method == DGOBST_SL)
     return dgi_sl_step(transport, workspace, t, dt, in, post_ops, out);
   return dgi_rk3_step(transport, workspace, t, dt, in, post_ops, out);

@@ -16,7 +16,7 @@ typedef struct {
 } arrival;
 
 typedef struct {
-  const dgobst_transport *transport;
+  dgobst_transport *transport;
   const dgi_sweep *sweep;
   const dgi_split_clock *clock;
   int side;
@@ -35,6 +35,7 @@ static dgobst_status flush(injection *job) {
   double values[DGI_BATCH];
   if (job->count == 0) return DGOBST_OK;
   DGI_TRY(dgi_evaluate(job->data, "the inflow data", job->t, job->count, job->x, values));
+  dgi_kernels_of(space)->range(values, job->count, job->transport->inflow_range);
   for (int64_t i = 0; i < job->count; i++) {
     const arrival *point = &job->arrivals[i];
     const double change =
@@ -202,7 +203,7 @@ static dgobst_status inject(injection *job, const dgi_source *old) {
   return flush(job);
 }
 
-dgobst_status dgi_inject_inflow(const dgobst_transport *transport, const dgi_sweep *sweep,
+dgobst_status dgi_inject_inflow(dgobst_transport *transport, const dgi_sweep *sweep,
                                 const dgi_source *old, const dgi_split_clock *clock, double *out) {
   dgobst_context *context = sweep->space->mesh->context;
   injection *job = dgi_borrow_scratch(context);

@@ -14,7 +14,7 @@ typedef struct {
 
 /* The sweep treated the sides of its axis as open. This puts the inflow data in its result `out`
  * wherever a foot lay past a side that has some. Local. */
-dgobst_status dgi_inject_inflow(const dgobst_transport *transport, const dgi_sweep *sweep,
+dgobst_status dgi_inject_inflow(dgobst_transport *transport, const dgi_sweep *sweep,
                                 const dgi_source *old, const dgi_split_clock *clock, double *out);
 
 #endif

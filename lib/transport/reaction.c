@@ -19,7 +19,10 @@ dgobst_status dgi_sample_source(dgobst_transport *transport, dgi_workspace *work
                                 dgi_source_term *term) {
   const dgobst_function *source = transport->source;
   const double *constant = source ? dgi_function_constant(source) : NULL;
-  if (constant) term->constant = *constant;
+  if (constant) {
+    term->constant = *constant;
+    dgi_kernels_of(transport->space)->range(constant, 1, transport->source_range);
+  }
   if (!source || constant) return DGOBST_OK;
   const bool steady = source->flags & DGOBST_STEADY;
   if (transport->source_samples) term->values = transport->source_samples;
@@ -29,6 +32,8 @@ dgobst_status dgi_sample_source(dgobst_transport *transport, dgi_workspace *work
   DGI_TRY(dgi_agree(transport->space->mesh,
                     dgi_sample_nodes(source, "the source", transport->space, t, &term->borrowed)));
   term->values = term->borrowed;
+  dgi_kernels_of(transport->space)
+      ->range(term->values, transport->space->size, transport->source_range);
   if (steady && transport->caching) {
     transport->source_samples = term->borrowed;
     term->borrowed = NULL;

@@ -6,6 +6,7 @@
 #include "mesh/collective.h"
 #include "sweep/pipeline.h"
 #include "sweep/tiling.h"
+#include "transport/eddies.h"
 #include "transport/reaction.h"
 
 double dgi_rk3_limit(const dgobst_transport *transport, double rate) {
@@ -55,8 +56,9 @@ typedef struct {
   double t;
   const double *start, *input;
   double of_start, of_input, of_slope;
-  int number;      /* picks the inflow samples */
-  bool feeds_next; /* directly, so that the next stage would report a NaN */
+  int number;           /* picks the inflow samples */
+  bool feeds_next;      /* directly, so that the next stage would report a NaN */
+  unsigned *eddy_sides; /* where the first stage leaves what dgi_find_eddies says; else NULL */
 } stage;
 
 static dgobst_status tabulate_inverse_widths(dgobst_transport *transport) {
@@ -96,6 +98,7 @@ static dgobst_status sample_side(dgobst_transport *transport, int a, int side, d
     double *out = samples + k * lines;
     DGI_TRY(dgi_sample_plane(data, "the inflow data", space, t + 0.5 * k * dt, a,
                              side == DGOBST_LOWER ? axis->lower : axis->upper, &out));
+    dgi_kernels_of(space)->range(out, lines, transport->inflow_range);
   }
   for (int64_t i = 0; i < lines; i++) {
     const double first_half = moving ? samples[lines + i] - samples[i] : 0;
@@ -212,11 +215,12 @@ static void plan_stage(const dgobst_transport *transport, const stage *step,
 /* Samples the velocity and the source at t, and checks that dt is stable for them. It also makes
  * room for the plans. Whatever the status, follow it with return_samples. */
 static dgobst_status take_samples(dgobst_transport *transport, dgi_workspace *workspace, double t,
-                                  double dt, dgi_source_term *source) {
+                                  double dt, dgi_source_term *source, unsigned *eddy_sides) {
   dgi_velocity *velocity = &transport->velocity[DGOBST_RK3];
   DGI_TRY(dgi_reserve_plan(workspace, DGI_STAGES * sizeof(dgi_stage)));
   DGI_TRY(dgi_velocity_sample(velocity, workspace, t));
   DGI_TRY(dgi_check_rk3_step(transport, dgi_velocity_rate(velocity), dt));
+  if (eddy_sides) DGI_TRY(dgi_find_eddies(transport, velocity, eddy_sides));
   return dgi_sample_source(transport, workspace, t, source);
 }
 
@@ -230,7 +234,7 @@ static dgobst_status run_stage(dgobst_transport *transport, dgi_workspace *works
                                const stage *step, double dt, const dgi_post_ops *post_ops,
                                double *out) {
   dgi_source_term source = {0};
-  dgobst_status status = take_samples(transport, workspace, step->t, dt, &source);
+  dgobst_status status = take_samples(transport, workspace, step->t, dt, &source, step->eddy_sides);
   if (status == DGOBST_OK) {
     dgi_stage *plan = workspace->plan.data;
     plan_stage(transport, step, &source, post_ops, plan);
@@ -261,17 +265,22 @@ static bool stages_fuse(const dgobst_transport *transport) {
          !dgi_has_bounds(transport) && dgi_pipeline_pays(transport->space);
 }
 
+/* Beside eddies they wait for dgi_keep_range. */
+static const dgi_post_ops *post_ops_of(const stage *stages, int s, const dgi_post_ops *of_step) {
+  return s + 1 == DGI_STAGES && !*stages->eddy_sides ? of_step : &dgi_no_post_ops;
+}
+
 /* Leaves *done false if nothing moves. */
 static dgobst_status run_fused(dgobst_transport *transport, dgi_workspace *workspace,
                                const stage *stages, double dt, const dgi_post_ops *post_ops,
                                double *out, bool *done) {
   dgi_source_term source = {0};
-  dgobst_status status = take_samples(transport, workspace, stages->t, dt, &source);
+  dgobst_status status =
+      take_samples(transport, workspace, stages->t, dt, &source, stages->eddy_sides);
   if (status == DGOBST_OK) {
     dgi_stage *plans = workspace->plan.data;
     for (int s = 0; s < DGI_STAGES; s++)
-      plan_stage(transport, &stages[s], &source, s + 1 == DGI_STAGES ? post_ops : &dgi_no_post_ops,
-                 &plans[s]);
+      plan_stage(transport, &stages[s], &source, post_ops_of(stages, s, post_ops), &plans[s]);
     *done = plans->count > 0;
     if (*done) status = dgi_run_pipeline(workspace, plans, out);
   }
@@ -288,7 +297,7 @@ static dgobst_status run_in_turn(dgobst_transport *transport, dgi_workspace *wor
   dgobst_status status = DGOBST_OK;
   for (int s = 0; s < DGI_STAGES && status == DGOBST_OK; s++) {
     double *result = s == 1 ? middle : out;
-    const dgi_post_ops *last = s + 1 == DGI_STAGES ? post_ops : &dgi_no_post_ops;
+    const dgi_post_ops *last = post_ops_of(stages, s, post_ops);
     stages[s].feeds_next = s + 1 < DGI_STAGES && !limited;
     status =
         run_stage(transport, workspace, &stages[s], dt, limited ? &dgi_no_post_ops : last, result);
@@ -304,13 +313,16 @@ dgobst_status dgi_rk3_step(dgobst_transport *transport, dgi_workspace *workspace
                            double dt, const double *in, const dgi_post_ops *post_ops, double *out) {
   DGI_TRY(dgi_agree(transport->space->mesh, prepare_axes(transport, t, dt)));
   const double two_thirds = 2. / 3;
+  unsigned eddy_sides = 0;
   stage stages[DGI_STAGES] = {
-      {t, in, in, 0, 1, dt, .number = 0},
+      {t, in, in, 0, 1, dt, .number = 0, .eddy_sides = &eddy_sides},
       {t + dt, in, NULL, 0.75, 0.25, 0.25 * dt, .number = 1},
       {t + 0.5 * dt, in, NULL, 1 - two_thirds, two_thirds, two_thirds * dt, .number = 2},
   };
   bool done = false;
   if (stages_fuse(transport))
     DGI_TRY(run_fused(transport, workspace, stages, dt, post_ops, out, &done));
-  return done ? DGOBST_OK : run_in_turn(transport, workspace, stages, dt, post_ops, out);
+  if (!done) DGI_TRY(run_in_turn(transport, workspace, stages, dt, post_ops, out));
+  return eddy_sides ? dgi_keep_range(transport, workspace, eddy_sides, dt, in, post_ops, out)
+                    : DGOBST_OK;
 }

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "mesh/collective.h"
 #include "sweep/chain.h"
+#include "transport/eddies.h"
 #include "transport/inflow.h"
 
 enum { MOST_CELLS_TRACED = 100000 };
@@ -96,6 +97,8 @@ static dgobst_status trace_feet(dgobst_transport *transport, dgi_workspace *work
     dgi_sweep trace = *sweep;
     trace.kind = DGI_TRACE;
     trace.averages = false;
+    _Atomic bool may_jump = false;
+    trace.may_jump = &may_jump;
     /* A cell a substep keeps the fourth-order paths below the error of degree 2; higher degrees
      * need shorter ones. */
     static const double substeps_per_cell[DGI_MAX_NODES] = {1, 1, 1, 2, 4, 16, 32, 32};
@@ -111,6 +114,8 @@ static dgobst_status trace_feet(dgobst_transport *transport, dgi_workspace *work
         status = dgi_agree(transport->space->mesh,
                            measure_side(&trace, &term.source, side, &feet->at_sides[side]));
     DGI_TRY(status);
+    DGI_TRY(dgi_mark_jumps(&feet->jumps, sweep, component->nodes, may_jump, feet->offsets,
+                           feet->at_sides));
     feet->duration = sweep->duration;
   }
   sweep->feet = feet->offsets;
@@ -184,17 +189,24 @@ static dgobst_status plan_sweeps(dgobst_transport *transport, dgi_workspace *wor
   return DGOBST_OK;
 }
 
-/* One pass a sweep, since each result needs its inflow before the next sweep reads it. */
-static dgobst_status sweep_with_inflow(const dgobst_transport *transport, dgi_workspace *workspace,
-                                       int count, const dgi_sweep *sweeps, dgi_split_clock clock,
-                                       const double *in, double *out) {
+static bool meets_jumps(const dgobst_transport *transport, const dgi_sweep *sweep) {
+  return sweep->feet && transport->feet[sweep->axis].jumps.found;
+}
+
+/* One pass a sweep, since each result needs its jumps redone and its inflow before the next sweep
+ * reads it. */
+static dgobst_status sweep_one_by_one(dgobst_transport *transport, dgi_workspace *workspace,
+                                      int count, const dgi_sweep *sweeps, dgi_split_clock clock,
+                                      const double *in, double *out) {
   double *spare = NULL;
   dgobst_status status = count > 1 ? dgi_take_field(workspace, &spare) : DGOBST_OK;
   for (int i = 0; i < count && status == DGOBST_OK; i++) {
     double *result = (count - i) % 2 == 1 ? out : spare;
     dgi_summand term = {.sweep = &sweeps[i], .source.values = in};
     status = dgi_run_sum(workspace, 1, &term, result);
-    if (status == DGOBST_OK && !workspace->dry_run)
+    if (status == DGOBST_OK && !workspace->dry_run && meets_jumps(transport, &sweeps[i]))
+      dgi_redo_jumps(&transport->feet[sweeps[i].axis].jumps, &sweeps[i], &term.source, result);
+    if (status == DGOBST_OK && !workspace->dry_run && dgi_has_inflow(transport))
       status = dgi_agree(transport->space->mesh,
                          dgi_inject_inflow(transport, &sweeps[i], &term.source, &clock, result));
     clock.elapsed[sweeps[i].axis] += sweeps[i].duration;
@@ -221,6 +233,9 @@ static dgobst_status run_step(dgobst_transport *transport, dgi_workspace *worksp
   DGI_TRY(dgi_velocity_sample(&transport->velocity[DGOBST_SL], workspace, t + 0.5 * dt));
   DGI_TRY(plan_sweeps(transport, workspace, dt, sweeps, &count));
   DGI_TRY(dgi_sample_source(transport, workspace, t, &held->source));
+  unsigned eddy_sides = 0;
+  DGI_TRY(dgi_find_eddies(transport, &transport->velocity[DGOBST_SL], &eddy_sides));
+  const double *const start = in;
 
   const bool inflow = count > 0 && dgi_has_inflow(transport);
   const bool halved = held->source.values || inflow;
@@ -236,15 +251,18 @@ static dgobst_status run_step(dgobst_transport *transport, dgi_workspace *worksp
   }
 
   const bool limited = dgi_has_bounds(transport);
-  if (!limited) dgi_append_ops(&ops, post_ops);
-  if (inflow) {
-    DGI_TRY(sweep_with_inflow(transport, workspace, count, sweeps,
-                              (dgi_split_clock){.t = t, .dt = dt, .source = &held->source}, in,
-                              out));
+  if (!limited && !eddy_sides) dgi_append_ops(&ops, post_ops);
+  bool one_by_one = inflow;
+  for (int i = 0; i < count; i++) one_by_one |= meets_jumps(transport, &sweeps[i]);
+  if (one_by_one) {
+    DGI_TRY(sweep_one_by_one(transport, workspace, count, sweeps,
+                             (dgi_split_clock){.t = t, .dt = dt, .source = &held->source}, in,
+                             out));
     DGI_TRY(dgi_run_pointwise(workspace, out, &ops, out));
   } else {
     DGI_TRY(dgi_run_chain(workspace, count, sweeps, in, &ops, out));
   }
+  if (eddy_sides) return dgi_keep_range(transport, workspace, eddy_sides, dt, start, post_ops, out);
   return limited ? dgi_limit_then_apply(transport, workspace, post_ops, out) : DGOBST_OK;
 }
 

@@ -63,6 +63,7 @@ static void forget_velocity(dgobst_transport *transport) {
     dgi_feet *feet = &transport->feet[a];
     dgi_free(feet->offsets);
     feet->offsets = NULL;
+    dgi_jumps_free(&feet->jumps);
     for (int side = 0; side < 2; side++) dgi_buffer_free(&feet->at_sides[side]);
   }
 }

@@ -183,6 +183,7 @@ dgobst_status dgi_velocity_sample(dgi_velocity *velocity, dgi_workspace *workspa
                                               .most = constant[a],
                                               .rate = fabs(constant[a]) / mesh->axes[a].min_width};
   velocity->sampled = true;
+  velocity->eddies_known = false;
   return DGOBST_OK;
 }
 

@@ -21,6 +21,8 @@ typedef struct {
   bool by_lines;             /* look for shears, and keep them as one value a line */
   unsigned declared_shears;
   bool sampled;
+  bool eddies_known; /* of these samples; see eddies.h */
+  unsigned eddy_sides;
   dgi_component components[DGOBST_MAX_DIM];
 } dgi_velocity;
 

@@ -35,6 +35,8 @@ static double flow(const problem *p, double t, const double *x, int a) {
   const double base = ((unsigned)a + p->variant) % 2 ? -0.7 : 1;
   const double across = p->dim > 1 ? x[(a + 1) % p->dim] : 0;
   if (p->velocity <= DECLARED_SHEAR) return base * (0.3 + across);
+  if (p->eddies) return base * sin(M_PI * across + 0.2 + a);
+  if (p->pool && x[a] > -0.83 && x[a] < 0.3 * across - 0.2) return 0.06 * base;
   const double bump = x[a] > 0.3 ? sin(M_PI * (x[a] - 0.3) / 0.7) : 0;
   return base * (0.3 + 0.5 * across + 0.6 * bump * bump) * (p->velocity == UNSTEADY ? cos(t) : 1);
 }

@@ -25,8 +25,9 @@ typedef struct {
 
   dgobst_method method;
   velocity_kind velocity;
-  double dt;       /* for SL; speeds are about 1 */
-  unsigned inflow; /* bit 2 * axis + side */
+  double dt;         /* for SL; speeds are about 1 */
+  unsigned inflow;   /* bit 2 * axis + side */
+  bool pool, eddies; /* in a general flow */
   bool clip, bounds, source, uncached;
 
   bool lower, upper, moving;

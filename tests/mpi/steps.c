@@ -92,6 +92,18 @@ static void every_velocity_on_every_split(void **state) {
                                    .velocity = velocity, .dt = 1.1, .inflow = 4, .lower = true});
 }
 
+static void jumps_and_eddies_match(void **state) {
+  (void)state;
+  for (unsigned kind = 0; kind < 4; kind++) {
+    check_every_split(&(problem){
+        take_steps, .dim = 1, .degree = 2, .cells = {23}, .periodic = kind / 2, .velocity = GENERAL,
+        .pool = true, .dt = kind % 2 ? 0.9 : 0.1, .inflow = 3, .variant = kind / 2 + kind});
+    check_every_split(&(problem){take_steps, .dim = 2, .degree = 2, .cells = {7, 6}, .graded = 2,
+                                 .method = kind == 0 ? DGOBST_RK3 : DGOBST_SL, .velocity = GENERAL,
+                                 .eddies = kind < 2, .pool = true, .clip = kind == 3, .dt = 0.3});
+  }
+}
+
 static void every_obstacle_matches(void **state) {
   (void)state;
   uint64_t seed = 2;
@@ -292,7 +304,7 @@ int test_steps(void) {
       cmocka_unit_test(every_obstacle_matches),  cmocka_unit_test(large_blocks_match),
       cmocka_unit_test(random_problems_match),   cmocka_unit_test(nested_schemes_match),
       cmocka_unit_test(data_from_a_field_match), cmocka_unit_test(faults_on_one_rank_reach_all),
-      cmocka_unit_test(fused_stages_match),
+      cmocka_unit_test(fused_stages_match),      cmocka_unit_test(jumps_and_eddies_match),
   };
   return cmocka_run_group_tests_name("steps", tests, NULL, NULL);
 }

@@ -45,11 +45,12 @@ static void open_domains_stay_bounded_for_a_hundred_crossings(void **state) {
         dgobst_transport *transport =
             variable_transport(&r, run < COUNT(sl_steps) ? DGOBST_SL : DGOBST_RK3, mixed_velocity,
                                &kind, DGOBST_STEADY);
+        const double at_first = largest_value(&r);
         run_and_release(&r, transport, 200,
                         run < COUNT(sl_steps) ? sl_steps[run] : stable_step(transport));
-        /* The data are within 1. A saddle steepens them into a jump, with its overshoot. The eddies
-         * carry what leaves back in, and drift; fed the nearest node, they would pass 1e20. */
-        assert_at_most(largest_value(&r), kind == 3 ? 3 : 1.5);
+        /* The data are within 1. A saddle steepens them into a jump, with its overshoot.
+         * Eddies carry what leaves back in, so for them the maximum principle must hold. */
+        assert_at_most(largest_value(&r), kind == 3 ? at_first + 1e-12 : 1.5);
         rig_release(&r);
       }
     }

@@ -1,8 +1,10 @@
 unit_tests += [
   'transport/boundary',
   'transport/boundary_slow',
+  'transport/eddies',
   'transport/fusion',
   'transport/guards',
+  'transport/jumps',
   'transport/kernels',
   'transport/large_slow',
   'transport/lemmas',
