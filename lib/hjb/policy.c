@@ -12,15 +12,14 @@
 
 enum {
   SIZES = 3,
-  MOST_CHILDREN = 2048,        /* of one move after the first */
-  MOVES_TO_A_SNAPSHOT = 64,    /* at most */
-  LEAST_MOVES_IN_A_SOLVE = 20, /* keeps moves short on a coarse mesh */
+  MOST_CHILDREN = 2048,       /* of one move after the first */
+  MOVES_TO_A_SNAPSHOT = 64,   /* at most */
+  LEAST_MOVES_IN_A_SOLVE = 7, /* so that on a coarse mesh the first search spans the solve */
 };
 
-static const dgi_search_size sizes[SIZES] = {
-    {.width = 3, .pairs = 32, .moves = 8, .same_place = 0.2},
-    {.width = 24, .pairs = 48, .moves = 16, .same_place = 0.2},
-    {.width = 192, .pairs = 48, .moves = 32, .same_place = 0.45}};
+static const dgi_search_size sizes[SIZES] = {{.width = 3, .pairs = 32, .moves = 8},
+                                             {.width = 24, .pairs = 48, .moves = 16},
+                                             {.width = 192, .pairs = 48, .moves = 32}};
 
 /* A fastest plan is good enough if it loses at most this share of the time that it looks ahead. */
 static const double tolerated_delay = 0.25;
@@ -79,6 +78,9 @@ static dgi_search_size search_size(const dgobst_solution *solution, int index) {
   size.width = (int)dgi_min(size.width, MOST_CHILDREN / pairs);
   size.longest =
       dgi_fmax(dgobst_solution_duration(solution), dgi_hjb_dt(problem)) / LEAST_MOVES_IN_A_SOLVE;
+  /* The widest search, and any on many axes, must spread out. Three samples of an input, whose
+   * gap is half their span, still stay apart. */
+  size.same_place = index == SIZES - 1 || problem->space->dim > 3 ? 0.45 : 0.2;
   size.end = -INFINITY;
   return size;
 }

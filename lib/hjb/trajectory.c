@@ -61,7 +61,13 @@ void dgi_trajectory_reverse(dgobst_trajectory *path) {
     reverse_rows(path->count - 1, path->input_dims[player], path->inputs[player]);
 }
 
-enum { PARTS = 16, SAMPLES = PARTS + 1, CHOICES_PER_SOLVE_STEP = 4, FIRST_CAPACITY = 128 };
+enum {
+  PARTS = 16,
+  SAMPLES = PARTS + 1,
+  CHOICES_PER_SOLVE_STEP = 4,
+  LEAST_CHOICES = 40,
+  FIRST_CAPACITY = 128
+};
 
 typedef struct {
   const dgobst_solution *solution;
@@ -202,13 +208,15 @@ static dgobst_status record(const traveller *v, dgobst_trajectory **growing) {
 /* The time left after the step that follows the last point. */
 static double end_of_step(const traveller *v, const dgi_search *search,
                           const dgobst_trajectory *path) {
+  const dgobst_hjb *problem = v->solution->problem;
   if (v->steps > 0) return v->duration * ((double)(v->steps - path->count) / (double)v->steps);
   /* A fastest path that stood still for a step makes the same choice for ever. */
   const double *last = path->states + (path->count - 1) * path->dim;
   if (search->ahead.fastest && path->count > 1 &&
       !memcmp(last, last - path->dim, (size_t)path->dim * sizeof *last))
     return 0;
-  const double longest = dgi_hjb_dt(v->solution->problem) / CHOICES_PER_SOLVE_STEP;
+  const double longest =
+      dgi_fmin(dgi_hjb_dt(problem) / CHOICES_PER_SOLVE_STEP, problem->horizon / LEAST_CHOICES);
   const double dt = v->s == search->first_move ? longest : search->first_move / 2;
   const double steps = ceil(v->s / dgi_fmin(dt, longest) * (1 - 1e-9));
   return v->s * ((steps - 1) / steps);

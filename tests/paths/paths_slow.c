@@ -2,9 +2,12 @@
 #include "hjb/fixture.h"
 
 CONTROLLED(dubins, 3, cos(x[2]), sin(x[2]), a[0])
-SCALAR(goal, hypot(x[0] - 2, x[1] - 1.8) - 0.4)
-SCALAR(room, fmin(fmin(hypot(x[0] + 1, x[1] + 0.9) - 0.7, hypot(x[0] - 0.8, x[1] - 0.9) - 0.7),
-                  fmin(hypot(x[0] - 1, x[1] + 1.3) - 0.6, 2.8 - fmax(fabs(x[0]), fabs(x[1])))))
+/* hypot() would take most of the test's time. */
+static double length(double x, double y) { return sqrt(x * x + y * y); }
+
+SCALAR(goal, length(x[0] - 2, x[1] - 1.8) - 0.4)
+SCALAR(room, fmin(fmin(length(x[0] + 1, x[1] + 0.9) - 0.7, length(x[0] - 0.8, x[1] - 0.9) - 0.7),
+                  fmin(length(x[0] - 1, x[1] + 1.3) - 0.6, 2.8 - fmax(fabs(x[0]), fabs(x[1])))))
 
 /* The arrival time jumps where a turn only just fits, and no mesh places the jump exactly. So a few
  * starts may be misjudged. */
