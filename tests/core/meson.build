@@ -3,3 +3,14 @@ unit_tests += [
   'core/function',
   'core/mesh',
 ]
+
+test(
+  'pacing',
+  executable(
+    'pacing',
+    'pacing.c',
+    include_directories: core_include,
+    dependencies: [dgobst_dep, test_support],
+  ),
+  suite: 'core',
+)
