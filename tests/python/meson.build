@@ -16,6 +16,7 @@ if python_with_pytest.found()
   foreach name : [
     'arguments',
     'behaviour',
+    'manual',
     'marching',
     'paper',
     'prototypes',

@@ -94,6 +94,15 @@ def solve_theirs(terms, problem, points, steady=True):
     )
     x = np.moveaxis(np.array(grid.states), -1, 0)
     target = jnp.array(problem["target"](x))
+    lowest = float(target.min())
+
+    # Its default sinks without bound on the pendulum, which then has ten times the error.
+    def open_side(line, width):
+        return jnp.maximum(hj.boundary_conditions.extrapolate_away_from_zero(line, width), lowest)
+
+    wraps = hj.boundary_conditions.periodic
+    sides = [side if side is wraps else open_side for side in grid.boundary_conditions]
+    grid = grid.replace(boundary_conditions=tuple(sides))
     if steady:
         extra = {"hamiltonian_postprocessor": hj.solver.backwards_reachable_tube}
     else:  # that would let a player pause and go on later, which time makes a different game
