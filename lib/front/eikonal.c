@@ -108,6 +108,23 @@ static double find_normal(const dgi_terrain *terrain, const dgi_site *site, doub
   return length;
 }
 
+/* A mask of pixels has no normal to speak of. */
+static bool is_smooth(const dgi_terrain *terrain, const dgi_site *site, double gradient) {
+  const dgi_lattice *lattice = terrain->lattice;
+  for (int a = 0; a < lattice->dim; a++) {
+    const dgi_lattice_axis *axis = &lattice->axes[a];
+    double kink = 0;
+    for (int step = -1; step <= 1; step += 2)
+      kink += (terrain->obstacle[dgi_neighbour(lattice, site, a, step)] -
+               terrain->obstacle[site->node]) /
+              dgi_gap(axis, site->index[a], step);
+    if (fabs(kink) >= 0.6 * gradient && dgi_axis_has(axis, site->index[a] - 1) &&
+        dgi_axis_has(axis, site->index[a] + 1))
+      return false;
+  }
+  return gradient > 0;
+}
+
 /* The second derivative of the obstacle along a unit vector. */
 static double bending(const dgi_terrain *terrain, const dgi_site *site, const double *direction) {
   const dgi_lattice *lattice = terrain->lattice;
@@ -151,6 +168,7 @@ double dgi_solve_beside_obstacle(const dgi_eikonal *eikonal, const dgi_site *sit
   dgi_site_move(lattice, &upstream, along, equation->step[along]);
   double normal[DGOBST_MAX_DIM] = {0};
   const double gradient = find_normal(terrain, site, normal);
+  if (!is_smooth(terrain, site, gradient)) return square;
   const double stretch = sqrt(1 + 2 * equation->k * square);
 
   double seen[DGOBST_MAX_DIM] = {0};   /* a unit vector */

@@ -85,6 +85,14 @@ DGI_EIKONAL_INLINE void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim,
     equation->base[a] = INFINITY;
     if (!(first < INFINITY)) continue;
     equation->base[a] = dgi_to_square(equation, first);
+    if (marks[stencil->first] & DGI_ROUGH) {
+      /* Across a jump the derivative jumps too, so it is taken on that edge alone. */
+      const float *edges = eikonal->terrain->edges + site->node * dim + a;
+      const double near = edges[side ? 0 : stencil->first * dim];
+      if (near > 0)
+        equation->scale[a] *= dgi_fmin(*speeds, speeds[stencil->first]) * equation->slowness / near;
+      if (near > 0 || edges[(side ? stencil->first : stencil->second) * dim] > 0) continue;
+    }
     const double rise = equation->base[a] - dgi_to_square(equation, second);
     if (!(rise >= -equation->k * stencil->allowance) ||
         marks[stencil->first] & dgi_cut_mark(a, side)) {
@@ -140,6 +148,9 @@ double dgi_solve_beside_obstacle(const dgi_eikonal *eikonal, const dgi_site *sit
 /* The time of a node that is about to be finished with `time`, corrected along the axes on which
  * it lies in a valley and so lacks three earlier nodes. */
 double dgi_finish_in_valley(const dgi_eikonal *eikonal, const dgi_site *site, double time);
+
+/* Lowers the time of a node near a wall if a straight way from a finished node is faster. Local. */
+dgobst_status dgi_take_shortcut(const dgi_eikonal *eikonal, const dgi_site *site, double *time);
 
 /* Fills the 2 count stencils of an axis. */
 void dgi_one_sided_stencils(const dgi_lattice_axis *axis, dgi_one_sided *stencils);

@@ -158,6 +158,7 @@ dgobst_status dgi_front_march(dgi_front *front, const dgi_march_options *options
 void dgi_front_clear(dgi_front *front) {
   dgi_sources_free(&front->sources);
   dgi_free(front->terrain.marks);
+  dgi_free(front->terrain.edges);
   dgi_free(front->times);
   dgi_free(front->starts);
   dgi_free(front->clearances);

@@ -25,7 +25,8 @@ typedef struct {
   dgi_queue queue;
   double *times;
   uint8_t *kinds;
-  double overrun; /* the distance that the front goes past the horizon */
+  dgobst_status failure; /* of a function */
+  double overrun;        /* the distance that the front goes past the horizon */
   /* Only on a distributed mesh: the time at which each node left the queue, which a correction in a
    * valley does not change, and what the other ranks found in the round before. */
   double *turns, *copied_turns, *copied_times;
@@ -82,11 +83,18 @@ DGI_EIKONAL_INLINE void finish_next(march *m, int dim) {
     const dgi_site spilled_site = site;
     time = dgi_finish_in_valley(&m->eikonal, &spilled_site, time);
   }
+  const unsigned marks = m->eikonal.terrain->marks[next.node];
+  if (__builtin_expect(marks & DGI_WALL_IN_SIGHT, 0) && m->kinds[next.node] < FINAL &&
+      m->failure == DGOBST_OK) {
+    const dgi_site spilled_site = site;
+    double spilled = time;
+    m->failure = dgi_take_shortcut(&m->eikonal, &spilled_site, &spilled);
+    time = spilled;
+  }
   if (m->kinds[next.node] == COPY) time = m->copied_times[next.node];
   m->times[next.node] = time;
   if (m->turns) m->turns[next.node] = next.time;
   if ((time - m->options->horizon) * m->eikonal.terrain->speed[next.node] > m->overrun) return;
-  const unsigned marks = m->eikonal.terrain->marks[next.node];
   DGI_UNROLL_AXES for (int a = 0; a < dim; a++) {
     for (int step = -1; step <= 1; step += 2) {
       dgi_site neighbour = site;
@@ -153,6 +161,7 @@ static dgobst_status march_block(march *m, dgi_march_report_fn report) {
   while (m->queue.end > DGI_QUEUE_ROOT) {
     DGI_TRY(make_room(m, 2 * DGOBST_MAX_DIM * NODES_AT_ONCE));
     finished += finish_some(m, NODES_AT_ONCE, due);
+    DGI_TRY(m->failure);
     const double now = m->queue.slots[DGI_QUEUE_ROOT].time;
     if (!report || isinf(now) || (now <= due && finished - reported < NODES_PER_REPORT)) continue;
     DGI_TRY(report(now, (double)finished / (double)m->lattice->size, m->options->user));

@@ -120,6 +120,7 @@ static dgobst_status go_by_nodes(dgi_ray *ray) {
 }
 
 dgobst_status dgi_ray_step(dgi_ray *ray) {
+  if (ray->here.direct > 0) return go_by_nodes(ray);
   double downhill[DGOBST_MAX_DIM];
   for (int a = 0; a < DGOBST_MAX_DIM; a++) downhill[a] = -ray->here.slope[a];
   const double steepness = length_of(downhill);

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "function/features.h"
+#include <stdlib.h>
 #include <string.h>
 
 enum { SEARCHES_AT_ONCE = 128, MOST_ROUNDS = 48, MOST_POINTS = 2 * DGOBST_MAX_DIM + 1 };
@@ -267,6 +268,18 @@ static dgobst_status search_towards_pixel(const double *x, void *argument) {
   return DGOBST_OK;
 }
 
+static int compare_nodes(const void *a, const void *b) {
+  const int64_t first = ((const dgi_seed *)a)->node;
+  const int64_t second = ((const dgi_seed *)b)->node;
+  return (first > second) - (first < second);
+}
+
+const dgi_seed *dgi_seed_at(const dgi_sources *sources, int64_t node) {
+  if (sources->count == 0) return NULL;
+  return bsearch(&(dgi_seed){.node = node}, sources->seeds, (size_t)sources->count,
+                 sizeof *sources->seeds, compare_nodes);
+}
+
 static dgobst_status search_all(search_party *party) {
   dgi_sources *sources = party->sources;
   const dgi_lattice *lattice = party->lattice;
@@ -285,7 +298,12 @@ static dgobst_status search_all(search_party *party) {
   DGI_TRY(run_searches(party));
   DGI_TRY(dgi_visit_low_pixels(sources->start, search_towards_pixel, party));
   DGI_TRY(run_searches(party));
-  return dgi_share_ways(sources);
+  DGI_TRY(dgi_share_ways(sources));
+  if (sources->count > 0)
+    qsort(sources->seeds, (size_t)sources->count, sizeof *sources->seeds, compare_nodes);
+  for (int64_t i = 0; i < sources->count; i++)
+    sources->seed_of[sources->seeds[i].node] = (int32_t)i;
+  return DGOBST_OK;
 }
 
 dgobst_status dgi_find_sources(dgi_sources *sources) {

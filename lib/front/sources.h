@@ -31,9 +31,12 @@ typedef struct {
   int32_t *seed_of; /* for each node its seed, or a negative number */
 } dgi_sources;
 
-/* Fills in the seeds. Free them whatever the status. Local. */
+/* Fills in the seeds, in the order of their nodes. Free them whatever the status. Local. */
 dgobst_status dgi_find_sources(dgi_sources *sources);
 void dgi_sources_free(dgi_sources *sources);
+
+/* NULL if the node has none. It does not need `seed_of`, which a march uses up. */
+const dgi_seed *dgi_seed_at(const dgi_sources *sources, int64_t node);
 
 /* Makes this the node's seed if it is near, passable and shorter than the one that it has. Local.
  */

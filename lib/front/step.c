@@ -24,7 +24,7 @@ dgobst_status dgi_steps_create(dgi_front *front, dgi_steps **stepper) {
   const bool floor_changes = front->obstacle && (!front->steady_obstacle || front->discount > 0);
   if (!allocate(lattice, true, &s->u) || !allocate(lattice, true, &s->next) ||
       !allocate(lattice, true, &s->least_u) || !allocate(lattice, true, &s->spare) ||
-      !allocate(lattice, !front->steady_speed, &s->speeds) ||
+      !allocate(lattice, !dgi_front_is_steady(front), &s->speeds) ||
       !allocate(lattice, front->obstacle, &s->floors[0]) ||
       !allocate(lattice, floor_changes, &s->floors[1]) ||
       !allocate(lattice, front->obstacle || !dgi_function_constant(front->speed),
@@ -56,16 +56,30 @@ static double growth(const dgi_front *front, double s) {
   return exp(dgi_fmin(front->discount * s, 600));
 }
 
+/* A steady front's walls are held by its arrival times, so only other fronts' are sealed. */
 static dgobst_status sample_floor(const dgi_steps *stepper, double s, double *floors) {
   const dgi_front *front = stepper->front;
+  const dgi_lattice *lattice = &front->lattice;
+  double *raw = dgi_front_is_steady(front) ? floors : stepper->spare;
   if (!front->steady_obstacle)
-    DGI_TRY(dgi_lattice_sample(&front->lattice, front->obstacle, "the obstacle",
-                               dgi_front_clock(front, s), floors));
-  const double *clearances = front->steady_obstacle ? front->clearances : floors;
+    DGI_TRY(dgi_lattice_sample(lattice, front->obstacle, "the obstacle", dgi_front_clock(front, s),
+                               raw));
+  const double *clearances = front->steady_obstacle ? front->clearances : raw;
   const double factor = -growth(front, s);
-  for (int64_t node = 0; node < front->lattice.size; node++)
-    floors[node] = factor * clearances[node];
-  return DGOBST_OK;
+  for (int64_t node = 0; node < lattice->size; node++) raw[node] = factor * clearances[node];
+  if (raw == floors) return DGOBST_OK;
+  dgi_seal_floor(lattice, raw, floors);
+  return dgi_lattice_update_copies(lattice, floors);
+}
+
+static dgobst_status sample_speed(const dgi_steps *stepper, double s) {
+  const dgi_front *front = stepper->front;
+  if (!front->steady_speed)
+    DGI_TRY(
+        dgi_sample_speed(&front->lattice, front->speed, dgi_front_clock(front, s), stepper->spare));
+  dgi_seal_speed(&front->lattice, front->steady_speed ? front->speeds : stepper->spare,
+                 stepper->speeds);
+  return dgi_lattice_update_copies(&front->lattice, stepper->speeds);
 }
 
 /* The field holds the same as the samples, but for its sharpened minima. The sides keep theirs. */
@@ -74,8 +88,8 @@ static void load_start(dgi_steps *stepper) {
   const dgi_lattice *lattice = &front->lattice;
   for (dgi_site site = {0}; site.node < lattice->size; dgi_site_advance(lattice, &site)) {
     const double floor = stepper->floors[0] ? stepper->floors[0][site.node] : -INFINITY;
-    if (!dgi_site_is_in_field(lattice, &site))
-      stepper->u[site.node] = dgi_fmax(front->starts[site.node], floor);
+    if (!dgi_site_is_in_field(lattice, &site)) stepper->u[site.node] = front->starts[site.node];
+    stepper->u[site.node] = dgi_fmax(stepper->u[site.node], floor);
     if (!stepper->falls) continue;
     const bool inside = front->starts[site.node] <= 0 && floor <= 0;
     const double speed = front->speeds[site.node];
@@ -96,6 +110,7 @@ dgobst_status dgi_steps_load(dgi_steps *stepper, double s, bool from_start, cons
   stepper->resting = stepper->has_clearance = false;
   stepper->sinking_count = 0;
   if (front->obstacle) DGI_TRY(sample_floor(stepper, s, stepper->floors[0]));
+  if (stepper->speeds && front->steady_speed) DGI_TRY(sample_speed(stepper, s));
   dgi_lattice_from_field(lattice, field, stepper->u);
   if (from_start) load_start(stepper);
   DGI_TRY(dgi_lattice_update_copies(lattice, stepper->u));
@@ -201,10 +216,8 @@ static dgobst_status size_up(dgi_steps *stepper, double dt, double *parts) {
   const dgi_front *front = stepper->front;
   const dgi_lattice *lattice = &front->lattice;
   const double *speeds = stepper->speeds ? stepper->speeds : front->speeds;
-  if (stepper->speeds)
-    DGI_TRY(dgi_sample_speed(lattice, front->speed, dgi_front_clock(front, stepper->s + 0.5 * dt),
-                             stepper->speeds));
-  double cells = dt * (stepper->speeds ? dgi_crossing_rate(lattice, speeds) : front->rate);
+  if (!front->steady_speed) DGI_TRY(sample_speed(stepper, stepper->s + 0.5 * dt));
+  double cells = dt * (front->steady_speed ? front->rate : dgi_crossing_rate(lattice, speeds));
   if (stepper->floors[1] != stepper->floors[0])
     DGI_TRY(sample_floor(stepper, stepper->s + dt, stepper->floors[1]));
   if (!front->steady_obstacle)

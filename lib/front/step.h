@@ -19,7 +19,7 @@ struct dgi_steps {
   bool from_start; /* u has come from the start, and not from a caller's field */
   double s;        /* the time of u */
   double *u, *next, *least_u, *spare;
-  double *speeds;          /* halfway through the latest part; NULL if steady */
+  double *speeds;          /* halfway through the latest part; NULL for a steady front */
   double *floors[2];       /* before and after it; one array if steady */
   double *least_clearance; /* as in dgi_foot_search */
   bool has_clearance;      /* that is up to date */
@@ -51,5 +51,10 @@ void dgi_steps_store(dgi_steps *stepper, double *field);
 void dgi_find_shallow_starts(dgi_steps *stepper);
 void dgi_sink_shallow_starts(dgi_steps *stepper, const double *speeds, double dt, double *values);
 double dgi_sinking_rate(const dgi_steps *stepper, const double *speeds);
+
+/* From seal.c: copies of the samples in which thin walls are thick enough to hold. Near the rim of
+ * the copies of other ranks' nodes they are not right. */
+void dgi_seal_floor(const dgi_lattice *lattice, const double *floors, double *sealed);
+void dgi_seal_speed(const dgi_lattice *lattice, const double *speeds, double *sealed);
 
 #endif

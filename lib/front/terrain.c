@@ -65,16 +65,18 @@ static dgobst_status look_for_wall(const dgi_terrain *terrain, bool in_speed, co
     DGI_TRY(dgi_ask(lattice, function, in_speed ? "the speed" : "the obstacle", 0, pieces + 1, x,
                     values));
     int lowest = 0;
+    double steepest = 0;
     for (int i = 0; i <= pieces; i++) {
       if (values[i] < values[lowest]) lowest = i;
       largest = dgi_fmax(values[i], largest);
+      if (i > 0) steepest = dgi_fmax(fabs(values[i] - values[i - 1]), steepest);
     }
     /* Samples never quite meet a speed that only touches 0. */
     const double level = in_speed ? 1e-9 * largest + DBL_MIN : -1e-9 * largest;
     if (values[lowest] < level) *clear = false;
     const int below = lowest > 0 ? lowest - 1 : 0;
     const int above = lowest < pieces ? lowest + 1 : pieces;
-    if (!*clear || !(2 * values[lowest] < dgi_fmax(values[below], values[above]))) break;
+    if (!*clear || !(values[lowest] < steepest)) break;
     ends[1] = ends[0] + above * stride;
     ends[0] += below * stride;
   }
@@ -116,8 +118,9 @@ static dgobst_status mark_suspects(const double *x, void *argument) {
   if (!dgi_lattice_find_nearby(lattice, x, own, &around)) return DGOBST_OK;
   /* A pixel on a node hides nothing. */
   for (int c = 0; c < 1 << lattice->dim; c++)
-    if (around.weights[c] > 1 - 1e-9 ) return DGOBST_OK;
-  for (int c = 0; c < 1 << lattice->dim; c++) search->terrain->marks[around.nodes[c]] |= DGI_SUSPECT;
+    if (around.weights[c] > 1 - 1e-9) return DGOBST_OK;
+  for (int c = 0; c < 1 << lattice->dim; c++)
+    search->terrain->marks[around.nodes[c]] |= DGI_SUSPECT;
   return DGOBST_OK;
 }
 
@@ -168,18 +171,16 @@ static dgobst_status survey_edge(dgi_terrain *terrain, caution care, const dgi_s
   return DGOBST_OK;
 }
 
-static void mark_rough(const dgi_terrain *terrain, int a) {
-  const dgi_lattice_axis *axis = &terrain->lattice->axes[a];
-  const int64_t period = axis->count * axis->stride;
-  for (int64_t first = 0; first < terrain->lattice->size; first += period) {
-    const double *speed = terrain->speed + first;
-    uint16_t *marks = terrain->marks + first;
-    for (int64_t i = 0; i < period - (axis->wraps ? 0 : axis->stride); i++) {
-      const int64_t next = i + axis->stride - (i + axis->stride < period ? 0 : period);
-      if (!dgi_speed_jumps(speed[i], speed[next])) continue;
-      marks[i] |= DGI_ROUGH;
-      marks[next] |= DGI_ROUGH;
-    }
+static void mark_walls_in_sight(const dgi_terrain *terrain) {
+  const dgi_lattice *lattice = terrain->lattice;
+  uint16_t *marks = terrain->marks;
+  for (int64_t node = 0; node < lattice->size; node++) marks[node] &= (uint16_t)~DGI_SUSPECT;
+  for (int64_t node = 0; node < lattice->size; node++) {
+    if ((marks[node] & (DGI_NEAR_WALL | DGI_BLOCKED)) != DGI_NEAR_WALL) continue;
+    const dgi_site site = dgi_site_of(lattice, node);
+    marks[node] |= DGI_WALL_IN_SIGHT;
+    for (int edge = 0; edge < 2 * lattice->dim; edge++)
+      marks[dgi_neighbour(lattice, &site, edge / 2, edge % 2 ? 1 : -1)] |= DGI_WALL_IN_SIGHT;
   }
 }
 
@@ -195,10 +196,7 @@ dgobst_status dgi_terrain_survey(dgi_terrain *terrain) {
         (speed && terrain->speed[node] == 0) || (obstacle && terrain->obstacle[node] < 0);
     any |= terrain->marks[node] = blocked ? DGI_BLOCKED : 0;
   }
-  for (int a = 0; a < lattice->dim; a++) {
-    terrain->pixel[a] = INFINITY;
-    if (speed && !dgi_function_constant(speed)) mark_rough(terrain, a);
-  }
+  for (int a = 0; a < lattice->dim; a++) terrain->pixel[a] = INFINITY;
   terrain->self_contained =
       (!speed || dgi_is_self_contained(speed)) && (!obstacle || dgi_is_self_contained(obstacle));
 
@@ -206,6 +204,7 @@ dgobst_status dgi_terrain_survey(dgi_terrain *terrain) {
   pixel_search search = {terrain, false};
   if (speed) {
     dgi_finest_grid_steps(speed, terrain->pixel);
+    if (!dgi_function_constant(speed)) DGI_TRY(dgi_find_jumps(terrain));
     DGI_TRY(dgi_visit_low_pixels(speed, mark_suspects, &search));
     care.speed_may_dip = search.any || !(dgi_as_grid(speed) || dgi_function_constant(speed));
   }
@@ -218,5 +217,6 @@ dgobst_status dgi_terrain_survey(dgi_terrain *terrain) {
     for (int a = 0; a < lattice->dim; a++)
       if (dgi_axis_has(&lattice->axes[a], site.index[a] + 1))
         DGI_TRY(survey_edge(terrain, care, &site, a));
+  mark_walls_in_sight(terrain);
   return DGOBST_OK;
 }

@@ -7,10 +7,11 @@
 /* Marks on a node. Below these, dgi_cut_mark gives one for each edge that a wall cuts. */
 enum {
   DGI_CUT_EDGES = (1 << 2 * DGOBST_MAX_DIM) - 1,
-  DGI_BLOCKED = 1 << 12,   /* within the obstacle, or of speed 0 */
-  DGI_ROUGH = 1 << 13,     /* the speed jumps beside it */
-  DGI_NEAR_WALL = 1 << 14, /* it has a blocked neighbour or a cut edge */
-  DGI_SUSPECT = 1 << 15    /* a pixel of a wall lies beside it */
+  DGI_BLOCKED = 1 << 12,      /* within the obstacle, or of speed 0 */
+  DGI_ROUGH = 1 << 13,        /* the speed jumps beside it */
+  DGI_NEAR_WALL = 1 << 14,    /* it has a blocked neighbour or a cut edge */
+  DGI_SUSPECT = 1 << 15,      /* during the survey: a pixel of a wall lies beside it */
+  DGI_WALL_IN_SIGHT = 1 << 15 /* after it: the node or a neighbour is near a wall */
 };
 
 static inline unsigned dgi_cut_mark(int axis, int64_t step) {
@@ -30,6 +31,9 @@ typedef struct {
   bool self_contained;      /* both may still be asked after the solve */
   double pixel[DGOBST_MAX_DIM];
   uint16_t *marks;
+  /* At node * dim + axis, for the edge above the node: 0 unless the speed jumps there, and then the
+   * edge's mean slowness over that of its slower end. NULL if the speed jumps nowhere. */
+  float *edges;
 } dgi_terrain;
 
 /* Samples a speed and refuses negative values. Collective. */
@@ -38,6 +42,9 @@ dgobst_status dgi_sample_speed(const dgi_lattice *lattice, const dgobst_function
 
 /* Sets all but the lattice, the functions and their samples. Local. */
 dgobst_status dgi_terrain_survey(dgi_terrain *terrain);
+
+/* The part of that which marks rough nodes and fills in the edges. */
+dgobst_status dgi_find_jumps(dgi_terrain *terrain);
 
 /* Asks the functions whether the straight way between two points meets no wall, however thin.
  * The ends themselves do not count. Local, as is the next. */

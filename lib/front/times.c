@@ -6,9 +6,7 @@
 #include "base/error.h"
 #include <string.h>
 
-typedef uint64_t corner_set;
-
-static dgi_site corner_site(const dgi_lattice *lattice, const dgi_surroundings *around, int c) {
+dgi_site dgi_corner_site(const dgi_lattice *lattice, const dgi_surroundings *around, int c) {
   dgi_site site = {.node = around->nodes[c]};
   for (int a = 0; a < lattice->dim; a++) {
     const int64_t index = around->index[a] + (c >> a & 1);
@@ -19,8 +17,8 @@ static dgi_site corner_site(const dgi_lattice *lattice, const dgi_surroundings *
   return site;
 }
 
-static void way_to_corner(const dgi_lattice *lattice, const double *x,
-                          const dgi_surroundings *around, int c, double *way) {
+void dgi_way_to_corner(const dgi_lattice *lattice, const double *x, const dgi_surroundings *around,
+                       int c, double *way) {
   for (int a = 0; a < lattice->dim; a++) {
     const dgi_lattice_axis *axis = &lattice->axes[a];
     const int64_t index = around->index[a] + (c >> a & 1);
@@ -28,8 +26,7 @@ static void way_to_corner(const dgi_lattice *lattice, const double *x,
   }
 }
 
-/* The time at a neighbour, or infinity if there is no way to it. */
-static double time_beside(const dgi_times *times, const dgi_site *site, int a, int step) {
+double dgi_time_beside(const dgi_times *times, const dgi_site *site, int a, int step) {
   const dgi_lattice *lattice = times->sources->terrain->lattice;
   if (!dgi_axis_has(&lattice->axes[a], site->index[a] + step) ||
       times->sources->terrain->marks[site->node] & dgi_cut_mark(a, step))
@@ -37,12 +34,11 @@ static double time_beside(const dgi_times *times, const dgi_site *site, int a, i
   return times->times[dgi_neighbour(lattice, site, a, step)];
 }
 
-/* With `upwind` a ridge takes its steeper side, and otherwise it counts as level. */
-static double slope_at(const dgi_times *times, const dgi_site *site, int a, bool upwind) {
+double dgi_slope_at(const dgi_times *times, const dgi_site *site, int a, bool upwind) {
   const dgi_lattice_axis *axis = &times->sources->terrain->lattice->axes[a];
   const double gaps[2] = {dgi_gap(axis, site->index[a], -1), dgi_gap(axis, site->index[a], 1)};
-  const double left = (times->times[site->node] - time_beside(times, site, a, -1)) / gaps[0];
-  const double right = (time_beside(times, site, a, 1) - times->times[site->node]) / gaps[1];
+  const double left = (times->times[site->node] - dgi_time_beside(times, site, a, -1)) / gaps[0];
+  const double right = (dgi_time_beside(times, site, a, 1) - times->times[site->node]) / gaps[1];
   if (isinf(left)) return isinf(right) ? 0 : right;
   if (isinf(right)) return left;
   if (upwind && left > 0 && right < 0) return left > -right ? left : right;
@@ -53,17 +49,17 @@ static double slope_at(const dgi_times *times, const dgi_site *site, int a, bool
 }
 
 /* The corners that are joined to `anchor` by open edges between reached nodes. */
-static corner_set joined_corners(const dgi_times *times, const dgi_surroundings *around,
-                                 int anchor) {
+static dgi_corners joined_corners(const dgi_times *times, const dgi_surroundings *around,
+                                  int anchor) {
   const int dim = times->sources->terrain->lattice->dim;
-  corner_set joined = (corner_set)1 << anchor;
-  for (corner_set before = 0; before != joined;) {
+  dgi_corners joined = (dgi_corners)1 << anchor;
+  for (dgi_corners before = 0; before != joined;) {
     before = joined;
     for (int c = 0; c < 1 << dim; c++)
       for (int a = 0; a < dim && before >> c & 1; a++)
         if (!(times->sources->terrain->marks[around->nodes[c]] & dgi_cut_mark(a, !(c >> a & 1))) &&
             isfinite(times->times[around->nodes[c ^ 1 << a]]))
-          joined |= (corner_set)1 << (c ^ 1 << a);
+          joined |= (dgi_corners)1 << (c ^ 1 << a);
   }
   return joined;
 }
@@ -79,7 +75,7 @@ static dgobst_status find_anchor(const dgi_times *times, const double *x,
   *anchor = -1;
   if (asks) DGI_TRY(dgi_point_is_clear(terrain, x, &clear));
   if (!clear) return DGOBST_OK;
-  for (corner_set tried = 0;;) {
+  for (dgi_corners tried = 0;;) {
     int best = -1;
     for (int c = 0; c < 1 << lattice->dim; c++) {
       const int64_t node = around->nodes[c];
@@ -92,9 +88,9 @@ static dgobst_status find_anchor(const dgi_times *times, const double *x,
         best = c;
     }
     if (best < 0) return DGOBST_OK;
-    tried |= (corner_set)1 << best;
+    tried |= (dgi_corners)1 << best;
     double end[DGOBST_MAX_DIM];
-    way_to_corner(lattice, x, around, best, end);
+    dgi_way_to_corner(lattice, x, around, best, end);
     for (int a = 0; a < lattice->dim; a++) end[a] += x[a];
     if (asks) DGI_TRY(dgi_way_is_clear(terrain, x, end, &clear));
     if (!clear) continue;
@@ -104,17 +100,17 @@ static dgobst_status find_anchor(const dgi_times *times, const double *x,
 }
 
 static double extrapolate(const dgi_times *times, const double *x, const dgi_surroundings *around,
-                          corner_set corners) {
+                          dgi_corners corners) {
   const dgi_lattice *lattice = times->sources->terrain->lattice;
   double sum = 0;
   double weights = 0;
   for (int c = 0; c < 1 << lattice->dim; c++) {
     if (!(corners >> c & 1)) continue;
-    const dgi_site site = corner_site(lattice, around, c);
+    const dgi_site site = dgi_corner_site(lattice, around, c);
     double way[DGOBST_MAX_DIM];
-    way_to_corner(lattice, x, around, c, way);
+    dgi_way_to_corner(lattice, x, around, c, way);
     double time = times->times[site.node];
-    for (int a = 0; a < lattice->dim; a++) time -= slope_at(times, &site, a, false) * way[a];
+    for (int a = 0; a < lattice->dim; a++) time -= dgi_slope_at(times, &site, a, false) * way[a];
     sum += (around->weights[c] + 1e-12) * time;
     weights += around->weights[c] + 1e-12;
   }
@@ -146,10 +142,10 @@ static double interpolate(const dgi_times *times, const dgi_surroundings *around
     const dgi_lattice_axis *axis = &lattice->axes[a];
     const int64_t i = around->index[a];
     if (axis->count == 1) continue;
-    const dgi_site ends[2] = {corner_site(lattice, around, nearest & ~(1 << a)),
-                              corner_site(lattice, around, nearest | 1 << a)};
-    double v[4] = {time_beside(times, &ends[0], a, -1), times->times[ends[0].node],
-                   times->times[ends[1].node], time_beside(times, &ends[1], a, 1)};
+    const dgi_site ends[2] = {dgi_corner_site(lattice, around, nearest & ~(1 << a)),
+                              dgi_corner_site(lattice, around, nearest | 1 << a)};
+    double v[4] = {dgi_time_beside(times, &ends[0], a, -1), times->times[ends[0].node],
+                   times->times[ends[1].node], dgi_time_beside(times, &ends[1], a, 1)};
     for (int j = 0; j < 4; j++) v[j] = squared(v[j], head_start, radius);
     const double *z = axis->x + i;
     const double slope = (v[2] - v[1]) / (z[1] - z[0]);
@@ -165,41 +161,6 @@ static double interpolate(const dgi_times *times, const dgi_surroundings *around
     sum += y * (y - (z[1] - z[0])) * dgi_fmin(dgi_fmax(bend, -most), most);
   }
   return radius > 0 ? sqrt(dgi_fmax(sum, 0)) * sqrt(radius) - head_start : sum;
-}
-
-static void read_direction(const dgi_times *times, const double *x, const dgi_surroundings *around,
-                           corner_set corners, dgi_reading *reading) {
-  const dgi_lattice *lattice = times->sources->terrain->lattice;
-  double earliest = INFINITY;
-  int64_t underfoot = -1;
-  for (int c = 0; c < 1 << lattice->dim; c++) {
-    if (!(corners >> c & 1)) continue;
-    const dgi_site site = corner_site(lattice, around, c);
-    for (int a = 0; a < lattice->dim; a++)
-      reading->slope[a] += (around->weights[c] + 1e-12) * slope_at(times, &site, a, true);
-    if (times->times[site.node] < earliest) {
-      earliest = times->times[site.node];
-      way_to_corner(lattice, x, around, c, reading->way);
-    }
-    if (around->weights[c] > 1 - 1e-6) underfoot = site.node;
-    /* From a node itself, the way leads along an edge. */
-    for (int edge = 0; edge < 2 * lattice->dim && underfoot == site.node; edge++) {
-      const int step = edge % 2 ? 1 : -1;
-      const double time = time_beside(times, &site, edge / 2, step);
-      if (!(time < earliest)) continue;
-      earliest = time;
-      way_to_corner(lattice, x, around, c, reading->way);
-      reading->way[edge / 2] +=
-          step * dgi_gap(&lattice->axes[edge / 2], site.index[edge / 2], step);
-    }
-  }
-  reading->node_time = earliest;
-  for (int64_t i = 0;
-       underfoot >= 0 && times->times[underfoot] == earliest && i < times->sources->count; i++) {
-    if (times->sources->seeds[i].node != underfoot) continue;
-    for (int a = 0; a < lattice->dim; a++) reading->way[a] += times->sources->seeds[i].way[a];
-    reading->node_time = 0;
-  }
 }
 
 /* A start may lie between the nodes, and where it is no distance, interpolation misplaces it. */
@@ -227,7 +188,7 @@ dgobst_status dgi_read_time(const dgi_times *times, const double *x, const dgi_s
     latest = dgi_fmax(latest, times->times[around->nodes[c]]);
   }
   if (isinf(earliest)) return DGOBST_OK;
-  corner_set corners = ~(corner_set)0;
+  dgi_corners corners = ~(dgi_corners)0;
   /* Within the start even a speed of 0 does not matter. */
   if (latest <= 0 || (isfinite(latest) && !(marks & (DGI_BLOCKED | DGI_CUT_EDGES)))) {
     reading->time = interpolate(times, around, !(marks & DGI_ROUGH));
@@ -244,6 +205,5 @@ dgobst_status dgi_read_time(const dgi_times *times, const double *x, const dgi_s
     DGI_TRY(is_in_start(times, x, &inside));
   if (inside || reading->time < 0) reading->time = 0;
   reading->walled = (marks & DGI_NEAR_WALL) != 0;
-  if (in_full) read_direction(times, x, around, corners, reading);
-  return DGOBST_OK;
+  return in_full ? dgi_read_way(times, x, around, corners, reading) : DGOBST_OK;
 }
