@@ -149,7 +149,8 @@ double dgi_solve_beside_obstacle(const dgi_eikonal *eikonal, const dgi_site *sit
  * it lies in a valley and so lacks three earlier nodes. */
 double dgi_finish_in_valley(const dgi_eikonal *eikonal, const dgi_site *site, double time);
 
-/* Lowers the time of a node near a wall if a straight way from a finished node is faster. Local. */
+/* Lowers the time of a node near a wall or a jump if a straight way from a finished node is faster.
+ * Local. */
 dgobst_status dgi_take_shortcut(const dgi_eikonal *eikonal, const dgi_site *site, double *time);
 
 /* Fills the 2 count stencils of an axis. */

@@ -84,7 +84,7 @@ DGI_EIKONAL_INLINE void finish_next(march *m, int dim) {
     time = dgi_finish_in_valley(&m->eikonal, &spilled_site, time);
   }
   const unsigned marks = m->eikonal.terrain->marks[next.node];
-  if (__builtin_expect(marks & DGI_WALL_IN_SIGHT, 0) && m->kinds[next.node] < FINAL &&
+  if (__builtin_expect(marks & (DGI_WALL_IN_SIGHT | DGI_ROUGH), 0) && m->kinds[next.node] < FINAL &&
       m->failure == DGOBST_OK) {
     const dgi_site spilled_site = site;
     double spilled = time;

@@ -212,7 +212,8 @@ dgobst_status dgi_terrain_survey(dgi_terrain *terrain) {
     dgi_finest_grid_steps(obstacle, terrain->pixel);
     DGI_TRY(dgi_visit_low_pixels(obstacle, mark_suspects, &search));
   }
-  if (!any && !obstacle && !care.speed_may_dip) return DGOBST_OK;
+  terrain->has_walls = any || obstacle || care.speed_may_dip;
+  if (!terrain->has_walls) return DGOBST_OK;
   for (dgi_site site = {0}; site.node < lattice->size; dgi_site_advance(lattice, &site))
     for (int a = 0; a < lattice->dim; a++)
       if (dgi_axis_has(&lattice->axes[a], site.index[a] + 1))

@@ -29,6 +29,7 @@ typedef struct {
   const dgobst_function *speed_function, *obstacle_function;
   double *speed, *obstacle; /* their samples, or NULL likewise */
   bool self_contained;      /* both may still be asked after the solve */
+  bool has_walls;           /* or may have, between the nodes */
   double pixel[DGOBST_MAX_DIM];
   uint16_t *marks;
   /* At node * dim + axis, for the edge above the node: 0 unless the speed jumps there, and then the
