@@ -28,6 +28,7 @@ typedef struct {
   const dgi_terrain *terrain;
   const double *times; /* infinite until a node is finished */
   double head_start;
+  const bool *shaded; /* for nodes near the obstacle: the front has had to bend round it */
   dgi_one_sided *stencils[DGOBST_MAX_DIM]; /* at 2 i below node i, and at 2 i + 1 above it */
 } dgi_eikonal;
 
@@ -38,25 +39,25 @@ typedef struct {
   int step[DGOBST_MAX_DIM]; /* towards the neighbour used, or 0 */
   unsigned full;            /* the axes that have three nodes */
   double share, known;
+  bool shaded; /* a result of dgi_solve_beside_obstacle */
 } dgi_equation;
 
 #define DGI_UNROLL_AXES _Pragma("GCC unroll 3")
-#define DGI_EIKONAL_INLINE static inline __attribute__((always_inline))
 
-DGI_EIKONAL_INLINE double dgi_to_square(const dgi_equation *equation, double time) {
+DGI_FOR_EACH_DIM double dgi_to_square(const dgi_equation *equation, double time) {
   const double distance = (time - equation->origin) * equation->speed;
   return distance * (1 + 0.5 * equation->k * distance);
 }
 
-DGI_EIKONAL_INLINE double dgi_from_square(const dgi_equation *equation, double square) {
+DGI_FOR_EACH_DIM double dgi_from_square(const dgi_equation *equation, double square) {
   const double stretch = sqrt(dgi_fmax(1 + 2 * equation->k * square, 0));
   return equation->origin + 2 * square * equation->slowness / (1 + stretch);
 }
 
 /* Along `lead_axis` it looks towards `lead_step`, and along others to the earlier side. */
-DGI_EIKONAL_INLINE void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim,
-                                            const dgi_site *site, double origin, bool plain,
-                                            int lead_axis, int lead_step, dgi_equation *equation) {
+DGI_FOR_EACH_DIM void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim, const dgi_site *site,
+                                          double origin, bool plain, int lead_axis, int lead_step,
+                                          dgi_equation *equation) {
   const uint16_t *marks = eikonal->terrain->marks + site->node;
   const double *times = eikonal->times + site->node;
   const double *speeds = eikonal->terrain->speed + site->node;
@@ -109,7 +110,7 @@ DGI_EIKONAL_INLINE void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim,
 
 /* Returns V. An axis counts if its base lies below that. If the neighbours fit no sphere of this k,
  * there may be no solution, and it returns minus infinity. */
-DGI_EIKONAL_INLINE double dgi_solve_equation(const dgi_equation *equation, int dim) {
+DGI_FOR_EACH_DIM double dgi_solve_equation(const dgi_equation *equation, int dim) {
   double limit = INFINITY;
   for (;;) {
     double a = 0;
@@ -134,6 +135,9 @@ DGI_EIKONAL_INLINE double dgi_solve_equation(const dgi_equation *equation, int d
     limit = highest;
   }
 }
+
+/* The axis along which V rises most steeply to `square`, or -1 if it rises along none. */
+int dgi_steepest_axis(const dgi_equation *equation, int dim, double square);
 
 /* Sets the equation up again and solves it, with k = 0 if `square`, its first V, is so far below 0
  * that the front cannot be the sphere that k assumes. */

@@ -16,6 +16,10 @@
 /* The layers of copies, and how far past its ends an axis's tables go on. */
 enum { DGI_LATTICE_MARGIN = 8, DGI_MOST_CORNERS = 1 << DGOBST_MAX_DIM };
 
+/* For a function that is compiled once more for each dimension that a caller knows as a constant.
+ */
+#define DGI_FOR_EACH_DIM static inline __attribute__((always_inline))
+
 typedef struct {
   int64_t count, stride;
   int64_t own_first, own_end, field_first;

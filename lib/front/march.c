@@ -25,10 +25,12 @@ typedef struct {
   dgi_queue queue;
   double *times;
   uint8_t *kinds;
+  bool *shaded;          /* as in dgi_eikonal */
   dgobst_status failure; /* of a function */
   double overrun;        /* the distance that the front goes past the horizon */
   /* Only on a distributed mesh: the time at which each node left the queue, which a correction in a
-   * valley does not change, and what the other ranks found in the round before. */
+   * valley does not change, negated if it is shaded; and what the other ranks found in the round
+   * before. */
   double *turns, *copied_turns, *copied_times;
 } march;
 
@@ -48,8 +50,8 @@ static dgobst_status make_room(march *m, int32_t entries) {
 }
 
 /* `site` lies at `step` along `axis` from a node that has just been finished at `now`. */
-DGI_EIKONAL_INLINE void update(march *m, int dim, const dgi_site *site, int axis, int step,
-                               double origin, double now) {
+DGI_FOR_EACH_DIM void update(march *m, int dim, const dgi_site *site, int axis, int step,
+                             double origin, double now) {
   const unsigned marks = m->eikonal.terrain->marks[site->node];
   dgi_equation equation;
   dgi_set_up_equation(&m->eikonal, dim, site, origin, false, axis, -step, &equation);
@@ -60,21 +62,24 @@ DGI_EIKONAL_INLINE void update(march *m, int dim, const dgi_site *site, int axis
     square = dgi_solve_plainly(&m->eikonal, &spilled_site, origin, axis, -step, &spilled, square);
     equation = spilled;
   }
-  if (__builtin_expect(marks & DGI_NEAR_WALL, 0) && m->eikonal.terrain->obstacle) {
+  bool shaded = false;
+  if (__builtin_expect(marks & DGI_WALL_IN_SIGHT, 0) && m->eikonal.terrain->obstacle) {
     /* Copies, so that the originals can stay in registers. */
     dgi_equation spilled = equation;
     const dgi_site spilled_site = *site;
     square = dgi_solve_beside_obstacle(&m->eikonal, &spilled_site, &spilled, square);
+    shaded = spilled.shaded;
   }
   const double time = dgi_fmax(now, dgi_from_square(&equation, square));
   const int32_t slot = m->queue.slot_of[site->node];
   if (!(time < m->queue.slots[slot].time)) return;
-  const bool smooth = !(marks & (DGI_ROUGH | DGI_NEAR_WALL));
+  if (m->shaded) m->shaded[site->node] = shaded;
+  const bool smooth = !(marks & (DGI_ROUGH | DGI_NEAR_WALL)) && !shaded;
   m->kinds[site->node] = smooth && equation.full != (1U << dim) - 1 ? IN_VALLEY : SETTLED;
   dgi_queue_offer(&m->queue, (dgi_waiting){time, site->node});
 }
 
-DGI_EIKONAL_INLINE void finish_next(march *m, int dim) {
+DGI_FOR_EACH_DIM void finish_next(march *m, int dim) {
   const dgi_lattice *lattice = m->lattice;
   const dgi_waiting next = dgi_queue_take(&m->queue);
   const dgi_site site = dgi_site_in(lattice, dim, next.node);
@@ -93,7 +98,7 @@ DGI_EIKONAL_INLINE void finish_next(march *m, int dim) {
   }
   if (m->kinds[next.node] == COPY) time = m->copied_times[next.node];
   m->times[next.node] = time;
-  if (m->turns) m->turns[next.node] = next.time;
+  if (m->turns) m->turns[next.node] = m->shaded && m->shaded[next.node] ? -next.time : next.time;
   if ((time - m->options->horizon) * m->eikonal.terrain->speed[next.node] > m->overrun) return;
   DGI_UNROLL_AXES for (int a = 0; a < dim; a++) {
     for (int step = -1; step <= 1; step += 2) {
@@ -107,7 +112,7 @@ DGI_EIKONAL_INLINE void finish_next(march *m, int dim) {
 }
 
 /* Finishes up to `count` nodes that are due by `until`, and returns how many. */
-DGI_EIKONAL_INLINE int32_t finish_in(march *m, int dim, int32_t count, double until) {
+DGI_FOR_EACH_DIM int32_t finish_in(march *m, int dim, int32_t count, double until) {
   int32_t done = 0;
   for (; done < count && m->queue.end > DGI_QUEUE_ROOT; done++) {
     if (m->queue.slots[DGI_QUEUE_ROOT].time > until) break;
@@ -139,12 +144,14 @@ static dgobst_status fill_queue(march *m) {
     m->turns[node] = INFINITY;
     if (m->kinds[node] != COPY || !isfinite(m->copied_turns[node])) continue;
     DGI_TRY(make_room(m, 1));
-    dgi_queue_offer(&m->queue, (dgi_waiting){m->copied_turns[node], node});
+    if (m->shaded) m->shaded[node] = m->copied_turns[node] < 0;
+    dgi_queue_offer(&m->queue, (dgi_waiting){fabs(m->copied_turns[node]), node});
   }
   for (int64_t i = 0; i < sources->count; i++) {
     const dgi_seed *seed = &sources->seeds[i];
     if (m->kinds[seed->node] == COPY) continue;
     DGI_TRY(make_room(m, 1));
+    if (m->shaded) m->shaded[seed->node] = false;
     m->kinds[seed->node] = seed->final ? FINAL : SETTLED;
     dgi_queue_offer(&m->queue, (dgi_waiting){seed->time, seed->node});
   }
@@ -223,6 +230,11 @@ static dgobst_status prepare(march *m) {
   }
   m->kinds = dgi_allocate_zeroed(mesh->context, lattice->size, sizeof *m->kinds);
   if (!m->kinds) return DGOBST_ERROR_MEMORY;
+  if (m->eikonal.terrain->obstacle) {
+    m->eikonal.shaded = m->shaded =
+        dgi_allocate_zeroed(mesh->context, lattice->size, sizeof *m->shaded);
+    if (!m->shaded) return DGOBST_ERROR_MEMORY;
+  }
   if (mesh->distributed) {
     m->turns = dgi_lattice_allocate(lattice, 3 * sizeof(double));
     if (!m->turns) return DGOBST_ERROR_MEMORY;
@@ -270,7 +282,7 @@ dgobst_status dgi_march_front(dgi_sources *sources, double head_start,
   march m = {.sources = sources,
              .lattice = lattice,
              .options = options,
-             .eikonal = {sources->terrain, times, head_start, {NULL}},
+             .eikonal = {sources->terrain, times, head_start, NULL, {NULL}},
              .queue = {.end = DGI_QUEUE_ROOT, .slot_of = sources->seed_of},
              .times = times};
   dgobst_status status = dgi_agree(mesh, prepare(&m));
@@ -285,6 +297,7 @@ dgobst_status dgi_march_front(dgi_sources *sources, double head_start,
   for (int a = 0; a < lattice->dim; a++) dgi_free(m.eikonal.stencils[a]);
   dgi_free(m.queue.slots);
   dgi_free(m.kinds);
+  dgi_free(m.shaded);
   dgi_free(m.turns);
   return status;
 }

@@ -1,6 +1,7 @@
 core_sources += files(
   '../hjb/front.c',
   '../hjb/front_ray.c',
+  'creep.c',
   'eikonal.c',
   'front.c',
   'jumps.c',

@@ -75,6 +75,12 @@ void dgi_seal_speed(const dgi_lattice *lattice, const double *speeds, double *se
     for (int a = 0; a < lattice->dim && speeds[site.node] > 0; a++) {
       const int64_t next = dgi_neighbour(lattice, &site, a, 1);
       beside_barrier |= speeds[next] == 0 || speeds[dgi_neighbour(lattice, &site, a, -1)] == 0;
+      /* A cheap test, which a speed that varies slowly fails. */
+      if (1.2 * dgi_fmin(speeds[site.node], speeds[next]) >
+          speeds[dgi_neighbour(lattice, &site, a, 2)] +
+              speeds[dgi_neighbour(lattice, &site, a, -1)] -
+              dgi_fmax(speeds[site.node], speeds[next]))
+        continue;
       double fall = 0;
       const double level = 1e-9 * speeds[site.node];
       /* The tip must be at 0 itself: one far below it is the foot of a jump. */
