@@ -86,16 +86,18 @@ DGI_FOR_EACH_DIM void dgi_set_up_equation(const dgi_eikonal *eikonal, int dim, c
     equation->base[a] = INFINITY;
     if (!(first < INFINITY)) continue;
     equation->base[a] = dgi_to_square(equation, first);
+    bool beyond_jump = false;
     if (marks[stencil->first] & DGI_ROUGH) {
       /* Across a jump the derivative jumps too, so it is taken on that edge alone. */
       const float *edges = eikonal->terrain->edges + site->node * dim + a;
       const double near = edges[side ? 0 : stencil->first * dim];
       if (near > 0)
         equation->scale[a] *= dgi_fmin(*speeds, speeds[stencil->first]) * equation->slowness / near;
-      if (near > 0 || edges[(side ? stencil->first : stencil->second) * dim] > 0) continue;
+      if (near > 0) continue;
+      beyond_jump = edges[(side ? stencil->first : stencil->second) * dim] > 0;
     }
     const double rise = equation->base[a] - dgi_to_square(equation, second);
-    if (!(rise >= -equation->k * stencil->allowance) ||
+    if (beyond_jump || !(rise >= -equation->k * stencil->allowance) ||
         marks[stencil->first] & dgi_cut_mark(a, side)) {
       equation->base[a] -= equation->k * stencil->sag;
       continue;

@@ -61,7 +61,7 @@ DGI_INLINE vec vec_abs(vec v) { return vec_max(v, -v); }
 /* Adds the bend along an axis, on the line through the nearest corner, to the value and to the rise
  * over the gap. Then turns that rise into a slope. */
 DGI_INLINE void add_bend(const dgi_scene *scene, const place *at, int a, const int64_t *nearest,
-                         vec limit, vec *value, vec *rise) {
+                         mask strict, vec *value, vec *rise) {
   const dgi_lattice_axis *axis = &scene->lattice->axes[a];
   int64_t nodes[4][LANES];
   UNROLL for (int l = 0; l < LANES; l++) {
@@ -85,9 +85,11 @@ DGI_INLINE void add_bend(const dgi_scene *scene, const place *at, int a, const i
     left = vec_select(first, vec_select(last, vec_of(0), right), left);
     right = vec_select(last, left, right);
   }
-  const vec turns = vec_select(vec_less(limit, vec_of(4)), left * right, vec_of(1));
-  const vec most = vec_select(vec_less(vec_of(0), turns),
-                              limit * vec_min(vec_abs(left), vec_abs(right)), vec_of(0));
+  /* A free cubic undershoots at a kink, and the minimum over the steps would keep that for good. */
+  const vec least = vec_min(vec_abs(left), vec_abs(right));
+  const vec most =
+      vec_select(strict, vec_select(vec_less(vec_of(0), left * right), least + least, vec_of(0)),
+                 vec_of(2.5) * least);
   const vec bend =
       vec_clamp(left + (right - left) * (at->x[a] - z[0]) / (z[3] - z[0]), -most, most);
   const vec y = at->x[a] - z[1];
@@ -95,7 +97,8 @@ DGI_INLINE void add_bend(const dgi_scene *scene, const place *at, int a, const i
   *rise = *rise / gap + (y + y - gap) * bend;
 }
 
-DGI_INLINE vec read_foot(const dgi_scene *scene, int dim, const place *at, vec limit, vec *slopes) {
+DGI_INLINE vec read_foot(const dgi_scene *scene, int dim, const place *at, mask strict,
+                         vec *slopes) {
   vec v[DGI_MOST_CORNERS];
   vec lowest = v[0] = gather(scene->u, at->corners[0]);
   vec highest = lowest;
@@ -118,7 +121,7 @@ DGI_INLINE vec read_foot(const dgi_scene *scene, int dim, const place *at, vec l
     for (int a = 0; a < dim; a++) c |= (at->share[a][l] > 0.5) << a;
     nearest[l] = at->corners[c][l];
   }
-  for (int a = 0; a < dim; a++) add_bend(scene, at, a, nearest, limit, &v[0], &slopes[a]);
+  for (int a = 0; a < dim; a++) add_bend(scene, at, a, nearest, strict, &v[0], &slopes[a]);
   return vec_clamp(v[0], lowest, highest);
 }
 
@@ -180,7 +183,8 @@ DGI_INLINE void follow_lanes(const dgi_scene *scene, int dim, dgi_paths *paths, 
   }
   vec slopes[DGOBST_MAX_DIM];
   locate(scene->lattice, dim, x, &at);
-  const vec value = read_foot(scene, dim, &at, vec_load(paths->bend_limit + first), slopes);
+  const vec value =
+      read_foot(scene, dim, &at, vec_less(vec_of(0), vec_load(paths->strict + first)), slopes);
   vec_store(paths->value + first, vec_max(floor, value));
   vec_store(paths->floor + first, floor);
   for (int a = 0; a < dim; a++) vec_store(paths->slope[a] + first, slopes[a]);

@@ -22,8 +22,8 @@ typedef struct {
   int count;
   int64_t index[DGOBST_MAX_DIM][DGI_PATHS];
   double heading[DGOBST_MAX_DIM][DGI_PATHS]; /* its length, at most 1, is a share of the speed */
-  double stride[DGI_PATHS];     /* the speed and the floor are met this often; infinite for once */
-  double bend_limit[DGI_PATHS]; /* times the lesser of two neighbouring curvatures; may be huge */
+  double stride[DGI_PATHS]; /* the speed and the floor are met this often; infinite for once */
+  double strict[DGI_PATHS]; /* 1 beside a jump of the speed, else 0 */
 
   double value[DGI_PATHS];                 /* u at the foot, or the floor on the way if higher */
   double slope[DGOBST_MAX_DIM][DGI_PATHS]; /* of u at the foot */

@@ -13,6 +13,7 @@ enum { NODES_PER_REPORT = 1 << 16 };
 enum {
   SETTLED,   /* it stands as it is */
   IN_VALLEY, /* some axis lacked three nodes */
+  SEEDED,    /* by a way that may not be the fastest; so near the start, no sphere is assumed */
   FINAL,     /* from a seed; no neighbour may change it */
   COPY       /* from another rank; likewise */
 };
@@ -54,7 +55,8 @@ DGI_FOR_EACH_DIM void update(march *m, int dim, const dgi_site *site, int axis, 
                              double origin, double now) {
   const unsigned marks = m->eikonal.terrain->marks[site->node];
   dgi_equation equation;
-  dgi_set_up_equation(&m->eikonal, dim, site, origin, false, axis, -step, &equation);
+  dgi_set_up_equation(&m->eikonal, dim, site, origin, m->kinds[site->node] == SEEDED, axis, -step,
+                      &equation);
   double square = dgi_solve_equation(&equation, dim);
   if (__builtin_expect(square < 0, 0) && equation.k > 0) {
     const dgi_site spilled_site = *site;
@@ -75,7 +77,8 @@ DGI_FOR_EACH_DIM void update(march *m, int dim, const dgi_site *site, int axis, 
   if (!(time < m->queue.slots[slot].time)) return;
   if (m->shaded) m->shaded[site->node] = shaded;
   const bool smooth = !(marks & (DGI_ROUGH | DGI_NEAR_WALL)) && !shaded;
-  m->kinds[site->node] = smooth && equation.full != (1U << dim) - 1 ? IN_VALLEY : SETTLED;
+  if (m->kinds[site->node] != SEEDED)
+    m->kinds[site->node] = smooth && equation.full != (1U << dim) - 1 ? IN_VALLEY : SETTLED;
   dgi_queue_offer(&m->queue, (dgi_waiting){time, site->node});
 }
 
@@ -152,7 +155,7 @@ static dgobst_status fill_queue(march *m) {
     if (m->kinds[seed->node] == COPY) continue;
     DGI_TRY(make_room(m, 1));
     if (m->shaded) m->shaded[seed->node] = false;
-    m->kinds[seed->node] = seed->final ? FINAL : SETTLED;
+    m->kinds[seed->node] = seed->final ? FINAL : SEEDED;
     dgi_queue_offer(&m->queue, (dgi_waiting){seed->time, seed->node});
   }
   return DGOBST_OK;

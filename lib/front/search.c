@@ -10,7 +10,8 @@ enum { NODES_AT_ONCE = 32, NODES_PER_TASK = 1024, WORK_PER_NODE = 128, RIDGE_NOD
 
 typedef struct {
   dgi_site site;
-  double stride, bend_limit;
+  double stride;
+  bool strict;
   double value, heading[DGOBST_MAX_DIM]; /* the best so far */
   double slope[DGOBST_MAX_DIM];          /* at its foot */
   bool hindered;                         /* by the floor, on the way there */
@@ -78,7 +79,7 @@ DGI_FOR_EACH_DIM void try_heading(party *p, int dim, seeker *s, const double *he
     paths->heading[a][i] = heading[a];
   }
   paths->stride[i] = s->stride;
-  paths->bend_limit[i] = s->bend_limit;
+  paths->strict[i] = s->strict;
   p->owners[i] = s;
   if (paths->count == DGI_PATHS) follow_paths(p, dim);
 }
@@ -193,8 +194,7 @@ DGI_FOR_EACH_DIM void search_block(const dgi_foot_search *search, int dim, int64
       s->turn = 0;
       for (int a = 0; a < dim && -clearance > search->least_u[site.node]; a++)
         s->stride = dgi_fmin(s->stride, 0.5 * lattice->axes[a].spacing[site.index[a]]);
-      /* Beside a jump of the speed, a free cubic would let the front outrun it. */
-      s->bend_limit = clearance == -INFINITY ? 2 : 1e100;
+      s->strict = clearance == -INFINITY;
     }
     search_together(&p, dim);
   }

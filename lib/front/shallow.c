@@ -30,9 +30,11 @@ static void consider(dgi_steps *stepper, const dgi_seed *seed, double slope) {
                          .value = front->starts[seed->node],
                          .slope = slope,
                          .depth = dgi_fmin(deep * slope * spacing, front->highest_start),
-                         .spacing = spacing};
+                         .spacing = spacing,
+                         .final = seed->final};
   /* A sharpened minimum would move the tip to its node. */
-  stepper->u[seed->node] = dgi_fmax(entry->value, stepper->floors[0] ? stepper->floors[0][seed->node] : -INFINITY);
+  stepper->u[seed->node] =
+      dgi_fmax(entry->value, stepper->floors[0] ? stepper->floors[0][seed->node] : -INFINITY);
   dgi_site_point(lattice, &site, entry->middle);
   for (int a = 0; a < lattice->dim; a++) entry->middle[a] += 0.5 * seed->way[a];
 }
@@ -62,7 +64,10 @@ void dgi_sink_shallow_starts(dgi_steps *stepper, const double *speeds, double dt
     const double speed =
         dgi_fmin(dgi_interpolate(lattice, &around, speeds), 2 * speeds[entry.node]);
     entry.value -= entry.slope * speed * dt;
-    values[entry.node] = dgi_fmin(values[entry.node], dgi_fmax(entry.value, -entry.depth));
+    /* Round a tip this is better than what interpolation finds, also where it is higher. */
+    const double value = dgi_fmax(entry.value, -entry.depth);
+    if (value < values[entry.node] || (entry.final && value > -entry.depth))
+      values[entry.node] = value;
     /* A node that the obstacle has swept must wait for the front like any other. */
     const bool swept = stepper->floors[1] && stepper->floors[1][entry.node] > 0;
     if (entry.value > -entry.depth && !swept) stepper->sinking[kept++] = entry;

@@ -158,6 +158,10 @@ static void record_arrival(dgi_steps *stepper, int64_t node, double lowest, doub
     const bool halts = lowest <= stepper->least_u[node] + 0.1 * (before - lowest) ||
                        (floors[0] && floors[1][node] > lowest - (before - lowest));
     double delay = before > 0 ? before / (halts ? dgi_fmax(fall, stepper->falls[node]) : fall) : 0;
+    /* Where the fall changes gently, a parabola through the last three values does better. */
+    const double gain = fall - stepper->falls[node];
+    if (!halts && fabs(gain) < 0.3 * fall)
+      delay += gain / fall * delay * (dt - delay) / (dt + stepper->last_part);
     /* The obstacle may have left the node only later. */
     if (floors[0] && floors[0][node] > 0)
       delay = dgi_fmax(delay, dt * floors[0][node] / (floors[0][node] - floors[1][node]));
@@ -204,6 +208,7 @@ static dgobst_status take_part(dgi_steps *stepper, const double *speeds, double 
     if (stepper->next[node] != stepper->u[node]) changed = 1;
     if (records && isinf(front->times[node])) record_arrival(stepper, node, lowest, dt);
   }
+  stepper->last_part = dt;
   swap(&stepper->u, &stepper->next);
   swap(&stepper->floors[0], &stepper->floors[1]);
   DGI_TRY(dgi_reduce(lattice->space->mesh, DGOBST_REDUCE_MAX, 1, &changed));

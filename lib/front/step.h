@@ -11,6 +11,7 @@ typedef struct {
   double middle[DGOBST_MAX_DIM]; /* of its way to the start */
   double value, slope, depth;    /* the value falls at the slope times the speed, to -depth */
   double spacing;
+  bool final; /* as in its seed */
 } dgi_sinking;
 
 /* Values are held without their discount. */
@@ -24,6 +25,7 @@ struct dgi_steps {
   double *least_clearance; /* as in dgi_foot_search */
   bool has_clearance;      /* that is up to date */
   double *falls;           /* of u at each node in the part before; NULL if times were marched */
+  double last_part;        /* the length of that */
   float *normals;
   double *cell_room;
   double negligible;

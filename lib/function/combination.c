@@ -1,6 +1,7 @@
 /* Union, intersection and complement. */
 #include "base/arithmetic.h"
 #include "base/error.h"
+#include "base/memory.h"
 #include "function/shape.h"
 #include <dgobst/shape.h>
 
@@ -17,6 +18,10 @@ static dgobst_status evaluate_part(const dgobst_function *part, double t, int64_
 static dgobst_status evaluate(const dgobst_function *function, double t, int64_t count,
                               const double *x, double *values) {
   const dgi_combination *state = function->state;
+  if (state->tree) {
+    dgi_evaluate_tree(state, function->dim, count, x, values);
+    return DGOBST_OK;
+  }
   DGI_TRY(evaluate_part(state->parts[0], t, count, x, values));
   for (int64_t i = 0; state->how == DGI_COMPLEMENT && i < count; i++) values[i] = -values[i];
   for (int64_t first = 0; first < count; first += POINTS_AT_ONCE) {
@@ -35,6 +40,7 @@ static dgobst_status evaluate(const dgobst_function *function, double t, int64_t
 
 static void destroy(void *opaque) {
   const dgi_combination *state = opaque;
+  dgi_free(state->tree);
   for (int64_t p = 0; p < state->count; p++) dgobst_function_release(state->parts[p]);
 }
 
@@ -46,7 +52,7 @@ const dgi_combination *dgi_as_combination(const dgobst_function *function) {
 
 /* A union takes over the parts of a union, and an intersection those of an intersection. */
 static bool absorbs(dgi_operation how, const dgi_combination *inner) {
-  return inner && inner->how == how && how != DGI_COMPLEMENT;
+  return inner && inner->how == how && !inner->tree && how != DGI_COMPLEMENT;
 }
 
 dgobst_status dgi_combine(dgi_operation how, int64_t count, dgobst_function *const *shapes,

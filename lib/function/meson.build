@@ -9,6 +9,7 @@ core_sources += files(
   'repetition.c',
   'sample.c',
   'shape.c',
+  'tree.c',
   'vector.c',
   'wrap.c',
 )

@@ -25,8 +25,11 @@ typedef struct {
 
 typedef enum { DGI_UNION, DGI_INTERSECTION, DGI_COMPLEMENT } dgi_operation;
 
+typedef struct dgi_branch dgi_branch;
+
 typedef struct {
   dgi_operation how;
+  dgi_branch *tree; /* over the parts of a large union; NULL unless dgi_index_unions made it */
   int64_t depth;
   int64_t leaves; /* the evaluations of other kinds of function that one of this takes */
   int64_t count;
@@ -54,6 +57,11 @@ dgobst_status dgi_repetition_create(const dgi_repetition *repetition, dgobst_fun
 dgobst_status dgi_combine(dgi_operation how, int64_t count, dgobst_function *const *shapes,
                           dgobst_function **function);
 
+/* A new reference to a function of the same values, in which large unions are quick. */
+dgobst_status dgi_index_unions(dgobst_function *function, dgobst_function **indexed);
+void dgi_evaluate_tree(const dgi_combination *group, int dim, int64_t count, const double *x,
+                       double *values);
+
 /* True if the function is built from simple shapes alone. */
 bool dgi_is_shape(const dgobst_function *function);
 
@@ -66,7 +74,8 @@ bool dgi_shape_extent(const dgobst_function *shape, double sign, const dgobst_me
                       double extent[2]);
 
 /* A new reference to the function as a set on this mesh: the shapes within it that are bounded
- * along a periodic axis, or whose complements are, repeat there. Other kinds stay as they are. */
+ * along a periodic axis, or whose complements are, repeat there. Other kinds stay as they are. It
+ * also indexes large unions. */
 dgobst_status dgi_wrap_shapes(dgobst_function *function, const dgobst_mesh *mesh,
                               dgobst_function **wrapped);
 

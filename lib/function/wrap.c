@@ -148,6 +148,7 @@ dgobst_status dgi_wrap_shapes(dgobst_function *function, const dgobst_mesh *mesh
     DGI_TRY(status);
     so_far = next;
   }
-  *wrapped = so_far;
-  return DGOBST_OK;
+  const dgobst_status status = dgi_index_unions(so_far, wrapped);
+  dgobst_function_release(so_far);
+  return status;
 }

@@ -1,13 +1,5 @@
 /* Fronts, and their arrival times between nodes and steps. */
-#include "hjb/fixture.h"
-
-static dgobst_solution *propagate(dgobst_space *space, dgobst_function *speed,
-                                  dgobst_function *start, dgobst_function *obstacle,
-                                  double horizon) {
-  dgobst_solution *solution = NULL;
-  assert_ok(dgobst_propagate_front(space, speed, start, obstacle, horizon, &solution));
-  return keep_solution(solution);
-}
+#include "front/fixture.h"
 
 static void detour_in_one_call(void **state) {
   (void)state;

@@ -1,1 +1,8 @@
-unit_tests += ['front/fronts', 'front/wrap']
+unit_tests += [
+  'front/accuracy_slow',
+  'front/fronts',
+  'front/options',
+  'front/rough',
+  'front/sources',
+  'front/wrap',
+]
