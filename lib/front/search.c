@@ -121,7 +121,7 @@ DGI_FOR_EACH_DIM void look_across_ridges(party *p, int dim, seeker *s) {
 
 /* One round of a compass search in the unit ball. Inside the ball lie the paths that stop short. */
 DGI_FOR_EACH_DIM void vary_heading(party *p, int dim, seeker *s) {
-  double base[DGOBST_MAX_DIM];
+  double base[DGOBST_MAX_DIM] = {0};
   for (int a = 0; a < dim; a++) base[a] = s->heading[a];
   const double turn = s->turn;
   s->improved = false;

@@ -215,3 +215,7 @@ void dgi_front_complete(const dgobst_solution *solution) {
 double dgi_front_known_until(const dgobst_solution *solution) {
   return solution->converged ? solution->problem->horizon : dgobst_solution_duration(solution);
 }
+
+bool dgi_front_takes_one_pass(const dgobst_hjb *problem) {
+  return dgi_front_is_steady(problem->front);
+}

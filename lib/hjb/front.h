@@ -22,6 +22,9 @@ dgobst_status dgi_front_begin(dgobst_solution *solution, bool observed, bool *fi
 /* Must precede any reading of the value, whose steps may have been put off. Local. */
 void dgi_front_complete(const dgobst_solution *solution);
 
+/* True if the arrival times come from one pass, and not from steps. */
+bool dgi_front_takes_one_pass(const dgobst_hjb *problem);
+
 /* Arrival times later than this count as never. */
 double dgi_front_known_until(const dgobst_solution *solution);
 

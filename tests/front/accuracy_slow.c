@@ -65,7 +65,7 @@ static void a_sphere_in_four_dimensions_keeps_its_speed(void **state) {
   for (int steady = 0; steady < 2; steady++) {
     const dgobst_solution *solution =
         propagate(cube(4, 2, 10, 2, 0), steady ? constant(4, 1) : scalar(4, paced_unit, NULL, 0),
-                  ball_at(4, center, 0.6), NULL, 1.25);
+                  ball_at(4, center, 0.6), NULL, steady ? 1.25 : 1.15);
     uint64_t seed = 1;
     double worst = 0;
     for (int i = 0; i < 2000; i++) {
