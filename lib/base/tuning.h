@@ -10,6 +10,7 @@ typedef struct {
   /* One general kernel call over the whole field for each sweep, with no shared
    * passes, tiles, transposes, marching or prefetching. */
   bool plain;
+  bool always_lists; /* what to prefetch, also for kernels that will not */
 
   /* Sizes in nodes. */
   int64_t tile;    /* a few arrays of this size share the second-level cache */

@@ -1,5 +1,8 @@
 /* Keeps memory busy while the kernels work in the cache. A pass lists what it will touch next, and
- * the kernels ask for one value of that list for each that they compute. */
+ * the kernels ask for one value of that list for each that they compute.
+ *
+ * That pays on the cores that have AVX-512. On a Zen 3 it made large steps up to a third slower, so
+ * the other kernels leave it to the processor. */
 #ifndef DGI_PREFETCH_H
 #define DGI_PREFETCH_H
 
@@ -26,6 +29,9 @@ static inline __attribute__((always_inline)) void dgi_prefetch_line(uintptr_t ad
 /* This sits in the innermost loops. Bursts, or an adjustable pace, cost more than they gain. */
 static inline __attribute__((always_inline)) void dgi_prefetch_values(dgi_prefetch *list,
                                                                       int count) {
+#ifndef __AVX512F__
+  list = NULL;
+#endif
   if (!list) return;
   const uintptr_t begin = list->left.begin;
   const uintptr_t bytes = (uintptr_t)count * sizeof(double);

@@ -1,17 +1,24 @@
 /* The L2 projection of u at the feet of the characteristics. The feet of a cell's nodes define a
  * polynomial map, and the cell's integral is split into pieces where that map crosses an edge.
  *
- * A cell's arithmetic is one long chain of dependent operations. So a batch of cells first finds its
- * pieces, in a short loop whose turns the processor can overlap, and then integrates them. */
+ * A cell's arithmetic is one long chain of dependent operations. So a batch of cells first finds
+ * its pieces, in a short loop whose turns the processor can overlap, and then integrates them. */
+
+/* -O3 makes this file no faster, only longer to compile, and Meson has no flags for single files.
+ */
+#if defined(__OPTIMIZE__) && !defined(__clang__) && !defined(DGI_COMPACT_KERNELS) && __GNUC__ >= 12
+#pragma GCC optimize("O2")
+#endif
+
 #include "kernel/feet.h"
 
 enum { BATCH = 8 };
 
 /* The part of a new cell whose feet lie in one old cell. It may be empty. */
 typedef struct {
-  vec cell, row;      /* that cell, and its first row */
-  vec to;             /* where the piece ends, in the new cell's reference coordinate */
-  vec to_old[N];      /* from that coordinate to the old cell's, in powers */
+  vec cell, row; /* that cell, and its first row */
+  vec to;        /* where the piece ends, in the new cell's reference coordinate */
+  vec to_old[N]; /* from that coordinate to the old cell's, in powers */
 } piece;
 
 typedef struct {
@@ -27,7 +34,8 @@ DGI_INLINE int map_terms(int n) { return n > 2 ? n : 2; }
 static const double flattest = 1e-12;
 
 /* Where in [from, 1] the foot reaches `edge`. The map is nearly straight, so a secant and one
- * Newton step do. If it is not even monotone, the clamps keep the pieces a partition of the cell. */
+ * Newton step do. If it is not even monotone, the clamps keep the pieces a partition of the cell.
+ */
 DGI_INLINE vec secant_crossing(const vec ends[2], vec from, vec edge) {
   const vec share = (edge - ends[0]) / vec_max(ends[1] - ends[0], vec_of(flattest));
   return vec_clamp(vec_fma(share, vec_of(2), vec_of(-1)), from, vec_of(1));
@@ -41,26 +49,33 @@ DGI_INLINE vec refined_crossing(int n, const vec *map, vec from, vec edge, vec x
   return vec_select(vec_less(x, vec_of(1)), vec_clamp(better, from, vec_of(1)), x);
 }
 
-/* The piece that starts at `from` in old cell `number`, on any axis. Returns whether there is another. */
-static __attribute__((noinline)) bool find_any_piece(const line_set *set, int64_t j, const new_cell *cell,
-                                                      vec first, vec number, vec from, piece *found) {
+/* The piece that starts at `from` in old cell `number`, on any axis. Returns whether there is
+ * another. */
+static __attribute__((noinline)) bool find_any_piece(const line_set *set, int64_t j,
+                                                     const new_cell *cell, vec first, vec number,
+                                                     vec from, piece *found) {
   const vec own = set->first_cell + (double)j;
   const old_cell old = cell_numbered(set, own, number);
   /* No true map covers more than the whole axis. */
   const vec last = vec_min(set->most - own, first + set->cells_and_one);
-  const mask goes_on = vec_less(old.right, vec_select(vec_less(number, last), cell->ends[1], old.right));
+  const mask goes_on =
+      vec_less(old.right, vec_select(vec_less(number, last), cell->ends[1], old.right));
   const bool more = mask_bits(goes_on) != 0;
   const vec scale = reference_scale(set, &old);
   found->cell = number;
   found->row = first_row_of(set, number);
   found->to = vec_of(1);
-  if (more) found->to = refined_crossing(set->n, cell->map, from, old.right, vec_select(goes_on, secant_crossing(cell->ends, from, old.right), found->to));
+  if (more)
+    found->to = refined_crossing(
+        set->n, cell->map, from, old.right,
+        vec_select(goes_on, secant_crossing(cell->ends, from, old.right), found->to));
   found->to_old[0] = vec_fma(cell->map[0] - old.left, scale, vec_of(-1));
   for (int k = 1; k < map_terms(set->n); k++) found->to_old[k] = cell->map[k] * scale;
   return more;
 }
 
-static __attribute__((noinline)) void find_any_pieces(const line_set *set, int64_t j, new_cell *cell) {
+static __attribute__((noinline)) void find_any_pieces(const line_set *set, int64_t j,
+                                                      new_cell *cell) {
   piece *pieces = cell->pieces;
   const vec own = set->first_cell + (double)j;
   const vec first = number_under(set, own, cell->ends[0]);
@@ -69,7 +84,8 @@ static __attribute__((noinline)) void find_any_pieces(const line_set *set, int64
 }
 
 /* With refine_uniform_pieces, the same on a uniform axis. */
-DGI_INLINE void find_uniform_pieces(int n, const line_set *set, int64_t j, const vec *map, const vec ends[2], new_cell *cell) {
+DGI_INLINE void find_uniform_pieces(int n, const line_set *set, int64_t j, const vec *map,
+                                    const vec ends[2], new_cell *cell) {
   piece *pieces = cell->pieces;
   const vec own = set->first_cell + (double)j;
   const vec last = set->most - own;
@@ -78,23 +94,27 @@ DGI_INLINE void find_uniform_pieces(int n, const line_set *set, int64_t j, const
   const vec reach = vec_min(ends[1], last + 1);
   pieces[0].cell = first;
   pieces[0].row = first_row_of(set, first);
-  pieces[0].to = vec_select(vec_less(second, reach), secant_crossing(ends, vec_of(-1), second), vec_of(1));
+  pieces[0].to =
+      vec_select(vec_less(second, reach), secant_crossing(ends, vec_of(-1), second), vec_of(1));
   pieces[1].cell = second;
   pieces[1].row = first_row_of(set, second);
   pieces[1].to = vec_of(1);
   pieces[0].to_old[0] = vec_fma(map[0] - first, vec_of(2), vec_of(-1));
   pieces[1].to_old[0] = vec_fma(map[0] - second, vec_of(2), vec_of(-1));
-  UNROLL for (int k = 1; k < map_terms(n); k++) pieces[0].to_old[k] = pieces[1].to_old[k] = map[k] + map[k];
+  UNROLL for (int k = 1; k < map_terms(n); k++) pieces[0].to_old[k] = pieces[1].to_old[k] =
+      map[k] + map[k];
   cell->more = mask_bits(vec_less(second + 1, reach)) != 0;
 }
 
 DGI_INLINE void refine_uniform_pieces(int n, const line_set *set, int64_t j, new_cell *cell) {
   piece *pieces = cell->pieces;
   pieces[0].to = refined_crossing(n, cell->map, vec_of(-1), pieces[1].cell, pieces[0].to);
-  if (RARELY(cell->more)) find_any_piece(set, j, cell, pieces[0].cell, pieces[1].cell, pieces[0].to, &pieces[1]);
+  if (RARELY(cell->more))
+    find_any_piece(set, j, cell, pieces[0].cell, pieces[1].cell, pieces[0].to, &pieces[1]);
 }
 
-DGI_INLINE void find_pieces(int n, const line_set *set, int64_t j, const vec *offsets, new_cell *cell) {
+DGI_INLINE void find_pieces(int n, const line_set *set, int64_t j, const vec *offsets,
+                            new_cell *cell) {
   vec map[N];
   vec ends[2];
   to_powers(n, set->basis, offsets, map);
@@ -115,7 +135,8 @@ DGI_INLINE void load_rows(int count, const line_set *set, int64_t j, vec row, ve
   const double *const *first = set->rows + j * set->n;
   assert_rows(set, row, count);
   const double *const *rows = first + (int64_t)row[0];
-  UNROLL for (int b = 0; b < count; b++) values[b] = vec_load_part(rows[b] + set->column, set->lanes);
+  UNROLL for (int b = 0; b < count; b++) values[b] =
+      vec_load_part(rows[b] + set->column, set->lanes);
   for (unsigned waiting = lanes_unlike_the_first(row); RARELY(waiting);) {
     mask same;
     rows = first + next_row(row, &waiting, &same);
@@ -135,14 +156,16 @@ DGI_INLINE void values_at(int n, int terms, const vec *powers, const vec *x, vec
   }
 }
 
-DGI_INLINE void integrate_piece(int n, const line_set *set, int64_t j, const piece *own, bool first, vec from, vec *moments) {
+DGI_INLINE void integrate_piece(int n, const line_set *set, int64_t j, const piece *own, bool first,
+                                vec from, vec *moments) {
   const dgi_basis *basis = set->basis;
   PIN_POINTER(basis); /* or its constants are copied to the stack */
   const vec half = 0.5 * (own->to - from);
   const vec middle = from + half;
   vec x[N];
   vec reference[N];
-  UNROLL for (int q = 0; q < n; q++) x[q] = 2 * q + 1 == n ? middle : vec_fma(half, vec_of(basis->nodes[q]), middle);
+  UNROLL for (int q = 0; q < n; q++) x[q] =
+      2 * q + 1 == n ? middle : vec_fma(half, vec_of(basis->nodes[q]), middle);
   values_at(n, map_terms(n), own->to_old, x, reference);
   vec values[N];
   vec powers[N];
@@ -159,17 +182,20 @@ DGI_INLINE void integrate_piece(int n, const line_set *set, int64_t j, const pie
   }
 }
 
-DGI_INLINE void integrate_cells(int n, const line_set *set, int64_t begin, int count, new_cell *cells) {
-  for (int i = 0; i < count; i++) integrate_piece(n, set, begin + i, &cells[i].pieces[0], true, vec_of(-1), cells[i].moments);
+DGI_INLINE void integrate_cells(int n, const line_set *set, int64_t begin, int count,
+                                new_cell *cells) {
+  for (int i = 0; i < count; i++)
+    integrate_piece(n, set, begin + i, &cells[i].pieces[0], true, vec_of(-1), cells[i].moments);
   for (int i = 0; i < count; i++) {
-  new_cell *cell = &cells[i];
-  piece *pieces = cell->pieces;
-  for (vec from = pieces[0].to;;) {
-    integrate_piece(n, set, begin + i, &pieces[1], false, from, cell->moments);
-    if (!RARELY(cell->more)) break;
-    from = pieces[1].to;
-    cell->more = find_any_piece(set, begin + i, cell, pieces[0].cell, pieces[1].cell + 1, from, &pieces[1]);
-  }
+    new_cell *cell = &cells[i];
+    piece *pieces = cell->pieces;
+    for (vec from = pieces[0].to;;) {
+      integrate_piece(n, set, begin + i, &pieces[1], false, from, cell->moments);
+      if (!RARELY(cell->more)) break;
+      from = pieces[1].to;
+      cell->more = find_any_piece(set, begin + i, cell, pieces[0].cell, pieces[1].cell + 1, from,
+                                  &pieces[1]);
+    }
   }
 }
 
@@ -180,7 +206,8 @@ DGI_INLINE void load_offsets(int n, const line_set *set, const line_group *lines
   UNROLL for (int a = 0; a < n; a++) {
     const int64_t at = (j * n + a) * lines->stride + c;
     if (lines->feet) prefetch_columns(lines->feet + at);
-    offsets[a] = (lines->feet ? vec_load_part(lines->feet + at, set->lanes) : line_offset) * inverse_width;
+    offsets[a] =
+        (lines->feet ? vec_load_part(lines->feet + at, set->lanes) : line_offset) * inverse_width;
   }
 }
 
@@ -208,11 +235,13 @@ static __attribute__((noinline)) vec clip_at_any_foot(const line_set *set, int64
 
 /* Nearly always the foot of node a lies between numbers a and a + n of the nodes of the first two
  * old cells, as it does in a shift. */
-DGI_INLINE void clip_cell(int n, const line_set *set, int64_t j, vec first, const vec *offsets, vec *r) {
+DGI_INLINE void clip_cell(int n, const line_set *set, int64_t j, vec first, const vec *offsets,
+                          vec *r) {
   vec nodes[2 * N];
   vec two_cells[2 * N];
   UNROLL for (int side = 0; side < 2; side++) {
-    const old_cell old = cell_numbered(set, set->first_cell + (double)j, side == 0 ? first : first + 1);
+    const old_cell old =
+        cell_numbered(set, set->first_cell + (double)j, side == 0 ? first : first + 1);
     load_rows(n, set, j, first_row_of(set, old.cell), two_cells + (ptrdiff_t)side * n);
     UNROLL for (int b = 0; b < n; b++) nodes[side * n + b] =
         vec_fma(old.right - old.left, vec_of(set->node_positions[b]), old.left);
@@ -254,7 +283,8 @@ DGI_INLINE bool project_lines(int n, ops_shape shape, const dgi_sweep *sweep,
   vec nan_watch = vec_of(0);
   for (int64_t c = 0; c < lines->columns; c += LANES) {
     choose_columns(&set, lines, c);
-    for (int64_t r = 0; r < (lines->cells + sweep->span - 1) * n && c + LANES < lines->columns && c % 8 == 0; r++)
+    for (int64_t r = 0;
+         r < (lines->cells + sweep->span - 1) * n && c + LANES < lines->columns && c % 8 == 0; r++)
       prefetch_columns(set.rows[r] + set.column);
     const vec line_offset = lines->feet ? vec_of(0) : line_offsets(sweep, lines, c);
     for (int64_t begin = 0; begin < lines->cells; begin += BATCH) {
@@ -265,7 +295,8 @@ DGI_INLINE bool project_lines(int n, ops_shape shape, const dgi_sweep *sweep,
         load_offsets(n, &set, lines, begin + i, c, line_offset, offsets[i]);
         find_pieces(n, &set, begin + i, offsets[i], &cells[i]);
       }
-      for (int i = 0; i < count && !set.graded; i++) refine_uniform_pieces(n, &set, begin + i, &cells[i]);
+      for (int i = 0; i < count && !set.graded; i++)
+        refine_uniform_pieces(n, &set, begin + i, &cells[i]);
       integrate_cells(n, &set, begin, count, cells);
       for (int i = 0; i < count; i++) {
         vec r[N];

@@ -5,7 +5,9 @@
 
 bool dgi_prefetch_begin(dgi_prefetch *list, const dgobst_space *space) {
   list->count = 0;
-  return !dgi_tuning_of(space)->plain && space->size > dgi_tuning_of(space)->cached;
+  const dgi_tuning *tuning = dgi_tuning_of(space);
+  const bool wanted = space->mesh->context->kernel == DGOBST_KERNEL_AVX512 || tuning->always_lists;
+  return wanted && !tuning->plain && space->size > tuning->cached;
 }
 
 static dgi_stretch stretch_of(const double *values, const ranges *range) {

@@ -5,7 +5,8 @@
 
 #include "kernel/kernel.h"
 
-/* Empties the list. Returns false if the space fits the cache, and so has no use for one. */
+/* Empties the list. Returns false if the kernels have no use for one, as when the space fits the
+ * cache. */
 bool dgi_prefetch_begin(dgi_prefetch *list, const dgobst_space *space);
 
 /* A box of a field, unless it is listed already. */

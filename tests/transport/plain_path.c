@@ -152,6 +152,7 @@ static void compare_paths(uint64_t trial) {
   double *plain = random_steps(&r, seed);
 
   r.context->tuning = dgi_tuning_scaled(shift);
+  r.context->tuning.always_lists = trial % 2 == 0;
   if (dgobst_context_set_kernel(r.context, kernel) == DGOBST_ERROR_UNSUPPORTED)
     assert_ok(dgobst_context_set_kernel(r.context, DGOBST_KERNEL_AUTO));
   double *fast = random_steps(&r, seed);
