@@ -17,15 +17,16 @@ static const double least_likeness = 0.3, greatest_likeness = 0.9;
 
 /* These centre the estimates on the true errors of problems with known solutions. */
 typedef struct {
-  double trust;       /* the weight of the observed order; the rest goes to the 1 of a kink */
-  double by_middle;   /* the factor on the extrapolation from the middle solution */
-  double by_coarsest; /* and on that from the coarsest */
+  double trust;         /* the weight of the observed order; the rest goes to the 1 of a kink */
+  double by_middle;     /* the factor on the extrapolation from the middle solution */
+  double if_systematic; /* is added to it if the errors have one sign */
+  double by_coarsest;   /* the factor on the extrapolation from the coarsest */
 } calibration;
 
-static const calibration for_values = {1, 2, 1}, for_times = {0.6, 0.9, 0.7};
+static const calibration for_values = {1, 1.4, 1.2, 1}, for_times = {0.6, 0.9, 0, 0.7};
 
 /* Behind an obstacle the error depends on where the nodes happen to lie along its edge. */
-static const calibration for_times_in_shadows = {0.3, 1.2, 1.2};
+static const calibration for_times_in_shadows = {0.3, 1.2, 0, 1.2};
 
 /* The largest errors sit at kinks, where they fall more slowly than the mean. */
 static const double margin_allowance = 1.75;
@@ -152,8 +153,8 @@ static void extrapolate(const comparison *c, dgi_estimate *estimate) {
   const double finer = dgi_fmax(difference(c, 0, 1), DBL_MIN);
   /* If all errors have one sign, the two differences add up to the one across both. */
   const double added = dgi_fmin(dgi_fmax((across - coarser) / finer, 0), 1);
-  const double likeness =
-      least_likeness + dgi_fmax(added, bias(c) / finer) * (greatest_likeness - least_likeness);
+  const double systematic = dgi_fmax(added, bias(c) / finer);
+  const double likeness = least_likeness + systematic * (greatest_likeness - least_likeness);
   double observed = order_of_growth(c, shares, likeness, coarser / finer);
   if (!is_front) {
     /* A value's roughness shows its order with less noise. It is blind to errors that gather along
@@ -162,8 +163,8 @@ static void extrapolate(const comparison *c, dgi_estimate *estimate) {
     observed = by_roughness - added * added * dgi_fmax(by_roughness - observed, 0);
   }
   const double order = 1 + factors->trust * (observed - 1);
-  const double by_middle =
-      factors->by_middle * finer / expected_difference(error_ratio(c, shares, 1, order), likeness);
+  const double by_middle = (factors->by_middle + systematic * factors->if_systematic) * finer /
+                           expected_difference(error_ratio(c, shares, 1, order), likeness);
   const double by_coarsest = factors->by_coarsest * across /
                              expected_difference(error_ratio(c, shares, 2, order), likeness);
   estimate->order = order;
