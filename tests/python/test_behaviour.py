@@ -27,6 +27,12 @@ class Failure(Exception):
     pass
 
 
+@pytest.fixture(autouse=True)
+def heed_ctrl_c():
+    """A shell has its background jobs ignore it."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def solve(horizon=1):
     return dgobst.reach(**square(horizon=horizon, cells=100, threads=2))
 

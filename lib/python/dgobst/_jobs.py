@@ -17,7 +17,7 @@ from ._progress import Display, Progress
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
-_PATIENCE_SECONDS = 0.3  # for a cancelled job to end, before it is left to do so by itself
+_PATIENCE_SECONDS = 0.1  # for a cancelled job to end, before it is left to do so by itself
 
 
 class Status:
