@@ -232,6 +232,20 @@ static dgobst_status size_up(dgi_steps *stepper, double dt, double *parts) {
   return dgi_reduce(lattice->space->mesh, DGOBST_REDUCE_MAX, 1, parts);
 }
 
+/* Interpolation just behind the last front needs times for the nodes just ahead of it. */
+static void look_past_horizon(const dgi_steps *stepper) {
+  enum { GAPS = 4 };
+  const dgi_front *front = stepper->front;
+  const double longest = GAPS / (front->rate * front->lattice.space->n);
+  for (int64_t node = 0; node < front->lattice.size; node++) {
+    if (isfinite(front->times[node]) || (front->obstacle && stepper->floors[0][node] > 0) ||
+        !(stepper->u[node] < longest * stepper->falls[node]))
+      continue;
+    front->times[node] = nextafter(dgi_fmax(stepper->s, front->horizon), INFINITY) +
+                         stepper->u[node] / stepper->falls[node];
+  }
+}
+
 dgobst_status dgi_steps_advance(dgi_steps *stepper, double dt) {
   /* An obstacle that jumps moves as far however short the part. */
   enum { MOST_CUTS = 3 };
@@ -258,6 +272,8 @@ dgobst_status dgi_steps_advance(dgi_steps *stepper, double dt) {
     cuts = 0;
   }
   stepper->s = end;
+  if (stepper->falls && stepper->from_start && end >= (1 - 1e-9) * stepper->front->horizon)
+    look_past_horizon(stepper);
   return DGOBST_OK;
 }
 
