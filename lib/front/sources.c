@@ -218,7 +218,9 @@ static bool may_be_near(const dgi_lattice *lattice, const double *values, const 
   for (int a = 0; a < lattice->dim; a++)
     rises += fabs(values[dgi_neighbour(lattice, site, a, -1)] - values[site->node]) +
              fabs(values[dgi_neighbour(lattice, site, a, 1)] - values[site->node]);
-  return values[site->node] > 0 && values[site->node] <= 8 * rises;
+  /* A handful of nodes may all lie equally far from the start. */
+  return values[site->node] > 0 &&
+         (values[site->node] <= 8 * rises || lattice->size <= DGI_MOST_CORNERS);
 }
 
 static dgobst_status search_down_gradients(search_party *party, const dgi_site *site) {

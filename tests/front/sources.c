@@ -42,6 +42,14 @@ static void a_point_is_exact_in_every_dimension_and_degree(void **state) {
   }
 }
 
+static void a_lone_node_finds_a_point(void **state) {
+  (void)state;
+  assert_near(
+      arrival_at(propagate(cube(1, 1, 1, 0, 1), constant(1, 1), ball(1, 0.3, 0, 0), NULL, INFINITY),
+                 0, 0),
+      0.3, 1e-9);
+}
+
 static void hundreds_of_shapes_are_one_start(void **state) {
   (void)state;
   enum { SOURCES = 300 };
@@ -153,6 +161,7 @@ static void steps_carry_a_point_and_a_mask(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {hjb_test(a_point_is_exact_in_every_dimension_and_degree),
+                                     hjb_test(a_lone_node_finds_a_point),
                                      hjb_test(hundreds_of_shapes_are_one_start),
                                      hjb_test(a_single_pixel_starts_a_front),
                                      hjb_test(the_start_need_be_no_distance),
