@@ -37,6 +37,7 @@ example_names = [
   'quadrotor',
   'rotating_front',
   'tutorial',
+  'wildfire',
   'embed_loop',
 ]
 

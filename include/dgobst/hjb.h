@@ -56,11 +56,19 @@ DGOBST_API dgobst_status dgobst_hjb_create(dgobst_space *space, dgobst_controlle
                                            dgobst_function *target, dgobst_hjb **hjb);
 
 /** Creates the forward problem u_t + F |grad u| = 0, whose front leaves the set @p start at the
- * normal @p speed F(t, x). Its controls are a ball of dgobst_controls_create_ball() with
- * this many @p directions; 0 takes 2, 64, 256, 1024, 2048 or 4096, by dimension. Its radius is just
- * above 1, so that the speed averaged over all normals is F. A solve that meets
- * a negative speed fails with #DGOBST_ERROR_ARGUMENT. Setting a front's controls, disturbances or
- * minimiser gives #DGOBST_ERROR_UNSUPPORTED. */
+ * normal @p speed F(t, x). The start may be as small as a point, and a speed of 0 is a barrier.
+ *
+ * With 0 @p directions the front moves in any direction. If its speed and obstacle are steady, its
+ * arrival times come from one pass, and the value's steps may be put off until
+ * dgobst_solution_value() is first called. If both are declared #DGOBST_STEADY, a solve also takes
+ * the horizon INFINITY: then it takes no steps, and the value only marks all that can be reached.
+ *
+ * With more, its controls are a ball of dgobst_controls_create_ball() with so many directions. The
+ * radius is just above 1, so that the speed averaged over all normals is F. A front with a running
+ * cost always has such a ball; 0 then takes 2, 64, 256, 1024, 2048 or 4096, by dimension.
+ *
+ * A solve that meets a negative speed fails with #DGOBST_ERROR_ARGUMENT. Setting a front's
+ * controls, disturbances or minimiser gives #DGOBST_ERROR_UNSUPPORTED. */
 DGOBST_API dgobst_status dgobst_hjb_create_front(dgobst_space *space, dgobst_function *speed,
                                                  int64_t directions, dgobst_function *start,
                                                  dgobst_hjb **hjb);
@@ -178,8 +186,8 @@ DGOBST_API dgobst_status dgobst_hjb_create_scheme(dgobst_hjb *hjb, double horizo
                                                   dgobst_scheme **scheme);
 
 /** Propagates a front from the set @p start at the normal @p speed, around an @p obstacle that may
- * be NULL, up to the @p horizon. It is dgobst_hjb_create_front() and dgobst_hjb_solve() with the
- * defaults. */
+ * be NULL, up to the @p horizon, which may be INFINITY if both are steady. It is
+ * dgobst_hjb_create_front() and dgobst_hjb_solve() with the defaults. */
 DGOBST_API dgobst_status dgobst_propagate_front(dgobst_space *space, dgobst_function *speed,
                                                 dgobst_function *start, dgobst_function *obstacle,
                                                 double horizon, dgobst_solution **solution);

@@ -34,7 +34,8 @@ DGOBST_API dgobst_solution *dgobst_solution_retain(dgobst_solution *solution);
 /** Drops a reference; the last one frees the solution. NULL is ignored. */
 DGOBST_API void dgobst_solution_release(dgobst_solution *solution);
 
-/** The value after the last step, borrowed, to read only. The set is where it is at most 0. */
+/** The value after the last step, borrowed, to read only. The set is where it is at most 0. The
+ * first call on a steady front may take the steps that its solve put off. */
 DGOBST_API dgobst_field *dgobst_solution_value(const dgobst_solution *solution);
 
 /** The number of components of a player's input; 0 if that player has no set. */
@@ -82,12 +83,12 @@ DGOBST_API dgobst_status dgobst_solution_control(const dgobst_solution *solution
                                                  const double *x, double *a, double *b);
 
 /** Follows dgobst_solution_control() from the state @p x at time @p t with the classical
- * Runge-Kutta method, choosing again after each @p dt; with 0, after a quarter of a cell or of the
- * solve's step, whichever is less. The target and the obstacle are met all along each step, and the
- * last step ends where they are. A forward problem is traced back, so its path ends at @p x. A
- * tube's path stops in the target. That of a set, or of a forward tube that is not steady, uses all
- * the time, so give the latter the arrival time of @p x as @p t. The fastest path has the whole
- * horizon, whatever @p t. #DGOBST_ERROR_LIMIT if there would be more than a million steps. */
+ * Runge-Kutta method, choosing again after each @p dt; with 0, after at most a quarter of a cell or
+ * of the solve's step. The target and the obstacle are met all along each step, and the last step
+ * ends where they are. A forward problem is traced back, so its path ends at @p x. A tube's path
+ * stops in the target. That of a set, or of a forward tube that is not steady, uses all the time,
+ * so give the latter the arrival time of @p x as @p t. The fastest path has the whole horizon,
+ * whatever @p t. #DGOBST_ERROR_LIMIT if there would be more than a million steps. */
 DGOBST_API dgobst_status dgobst_trajectory_create(const dgobst_solution *solution, double t,
                                                   const double *x, double dt,
                                                   dgobst_trajectory **trajectory);

@@ -15,6 +15,7 @@ core_sources += files(
   'policy_search.c',
   'probe.c',
   'problem.c',
+  'pulses.c',
   'records.c',
   'region.c',
   'region_motion.c',

@@ -34,6 +34,10 @@ void dgi_motion_free(dgi_motion *motion);
 /* The pace at seeded states and times, with every pair. */
 dgobst_status dgi_probe_pace(const dgobst_hjb *problem, dgi_pace *pace);
 
+/* Whether dynamics or a cost that change with time are far from their mean in the middle of a part.
+ */
+dgobst_status dgi_misses_a_pulse(const dgobst_hjb *problem, double s, double dt, bool *misses);
+
 /* The minimum and maximum over a transport for every pair. */
 dgobst_status dgi_compose_every_pair(dgobst_hjb *problem, dgobst_scheme **scheme);
 

@@ -30,9 +30,9 @@ static double draw(probe *p) {
 
 /* States are nodes, where the solve samples too. Speeds tend to peak at the sides, so a share of
  * the coordinates is drawn past the ends and lands on them. All ranks draw the same states. */
-static void draw_states(probe *p) {
+static void draw_states(probe *p, int64_t round, int64_t rounds) {
   const dgobst_space *space = p->problem->space;
-  p->t = draw(p) * p->problem->horizon;
+  p->t = ((double)round + draw(p)) / (double)rounds * p->problem->horizon;
   p->count = 0;
   for (int i = 0; i < STATES; i++) {
     bool own = true;
@@ -78,7 +78,7 @@ static dgobst_status probe_own_states(probe *p) {
   const int64_t rounds = count_rounds(problem->space, pairs);
   int64_t next = 0; /* with many pairs, each round takes the next few */
   for (int64_t round = 0; round < rounds; round++) {
-    draw_states(p);
+    draw_states(p, round, rounds);
     for (int64_t i = 0; i < dgi_min(pairs, PAIRS_PER_ROUND); i++, next = (next + 1) % pairs)
       DGI_TRY(probe_pair(p, (dgi_pair){next / disturbances, next % disturbances}));
   }

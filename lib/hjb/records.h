@@ -4,8 +4,8 @@
 
 #include "hjb/solution.h"
 
-/* Starts the arrival times from the initial value. */
-void dgi_record_start(dgobst_solution *solution);
+/* Starts the arrival times from the initial value. Collective. */
+dgobst_status dgi_record_start(dgobst_solution *solution);
 
 /* A dgi_part_fn, whose user is the solution. */
 void dgi_record_part(void *solution, double s, double dt, const double *before,

@@ -30,6 +30,7 @@ dgobst_status dgi_region_at(const dgi_region *region, const int64_t *index, doub
     x[a] = dgi_unwrapped_node(space, axis, axis->first * space->n + wrapped[a]);
   }
   const dgobst_status status = dgi_evaluate(region->function, region->name, region->t, 1, x, value);
+  if (region->outside) *value = -*value;
   /* The view of a distributed field refuses other ranks' points. */
   if (status != DGOBST_ERROR_UNSUPPORTED) return status;
   *value = NAN;

@@ -13,6 +13,7 @@ typedef struct {
   const char *name;
   double t, sign;
   double *values;
+  bool outside; /* the function is negated, to measure what lies outside */
 } dgi_region;
 
 /* The function at a node, counted from this rank's first along each axis. The node may be another
@@ -24,10 +25,10 @@ dgobst_status dgi_region_at(const dgi_region *region, const int64_t *index, doub
 dgobst_status dgi_region_sample(dgi_region *region);
 
 /* Along each axis: the longest move that cannot jump over a part of the region, which is infinite
- * if none is bounded there, and whether the function jumps at its edge. */
+ * if none is bounded there, and whether the function is far from straight across an edge. */
 typedef struct {
   double widths[DGOBST_MAX_DIM];
-  unsigned jumps;
+  unsigned bends;
   dgi_node_box edges; /* holds the edges, and a cell around them */
   unsigned varies;    /* the axes along which the function is not constant */
 } dgi_thickness;

@@ -37,32 +37,13 @@ static dgobst_status edge_outruns(const dgi_region *before, const dgi_region *af
   return DGOBST_OK;
 }
 
-/* Seeded nodes, the same on all ranks; returns how many are this rank's. */
-static int watch_nodes(const dgobst_space *space, int64_t *nodes, double *x) {
-  uint64_t seed = 1;
-  int count = 0;
-  for (int i = 0; i < WATCHED_NODES; i++) {
-    bool own = true;
-    nodes[count] = 0;
-    for (int a = 0; a < space->dim; a++) {
-      const dgi_axis *axis = &space->mesh->axes[a];
-      const int64_t index = dgi_draw_index(&seed, axis->cells * space->n) - axis->first * space->n;
-      own &= index >= 0 && index < space->extent[a];
-      nodes[count] += index * space->stride[a];
-      if (own) x[count * space->dim + a] = dgi_node_coordinate(space, a, index);
-    }
-    count += own;
-  }
-  return count;
-}
-
 /* A part that passes between the samples brings some node much nearer to its edge meanwhile. */
 static dgobst_status passes_between(const dgi_region *before, const dgi_region *after, double nodes,
                                     bool *outruns) {
   int64_t watched[WATCHED_NODES];
   double x[WATCHED_NODES * DGOBST_MAX_DIM];
   double values[WATCHED_NODES];
-  const int count = watch_nodes(before->space, watched, x);
+  const int count = dgi_draw_nodes(before->space, WATCHED_NODES, watched, x);
   for (int k = 1; k <= TIMES_BETWEEN && !*outruns; k++) {
     const double t = before->t + (after->t - before->t) * k / (TIMES_BETWEEN + 1);
     DGI_TRY(dgi_evaluate(before->function, before->name, t, count, x, values));

@@ -65,10 +65,10 @@ static dgobst_status grazes(const inside_run *run, bool *result) {
 /* Follows a run from its first node, for as long as it may be the thinnest. */
 static dgobst_status measure_run(inside_run *run, double *thinnest) {
   const dgobst_space *space = run->region->space;
-  const int64_t nodes = space->mesh->axes[run->axis].cells * space->n;
+  const double nodes = (double)space->mesh->axes[run->axis].cells * space->n;
   double value = 0;
   run->depth = -1;
-  for (run->last = run->first - 1; run->last < run->first + nodes; run->last++) {
+  for (run->last = run->first - 1; (double)(run->last - run->first) < nodes; run->last++) {
     DGI_TRY(value_beside(run, run->last + 1, run->axis, 0, &value));
     if (!(value <= 0)) break;
     if (-value > run->depth) run->depth = -value, run->deepest = run->last + 1;
@@ -82,19 +82,34 @@ static dgobst_status measure_run(inside_run *run, double *thinnest) {
   return DGOBST_OK;
 }
 
+/* Whether the slope across an edge changes within a cell inside, or a long step's travel outside.
+ */
+static dgobst_status bends(const inside_run *run, int64_t place, double before, double after,
+                           bool *result) {
+  const dgobst_space *space = run->region->space;
+  const double nodes = (double)space->mesh->axes[run->axis].cells * space->n;
+  const int64_t out = after > 0 ? 1 : -1;
+  const int64_t distances[] = {-space->n, space->n, (int64_t)(2 * sqrt(nodes))};
+  const double slope = (after - before) / (coordinate(run, place) - coordinate(run, place - 1));
+  for (int i = 0; i < 3 && !*result; i++) {
+    const int64_t far = place - (out * distances[i] < 0) + out * distances[i];
+    double value = 0;
+    DGI_TRY(value_beside(run, far, run->axis, 0, &value));
+    const double rise = slope * (coordinate(run, far) - coordinate(run, place));
+    *result = fabs(value - after - rise) > 0.1 * fabs(rise);
+  }
+  return DGOBST_OK;
+}
+
 /* The region's edge lies between the nodes `place` - 1 and `place`. */
 static dgobst_status visit_edge(inside_run *run, int64_t place, double before, double after,
                                 dgi_thickness *thickness) {
   const int a = run->axis;
   const bool enters = after <= 0;
-  if (!(thickness->jumps & DGOBST_AXIS(a))) {
-    const int64_t outside = enters ? place - 1 : place;
-    const int64_t further = enters ? place - 2 : place + 1;
-    double value = 0;
-    DGI_TRY(value_beside(run, further, a, 0, &value));
-    /* A plateau just outside gives no warning of the edge. */
-    if (fabs(value - (outside < place ? before : after)) < 0.02 * fabs(after - before))
-      thickness->jumps |= DGOBST_AXIS(a);
+  if (!(thickness->bends & DGOBST_AXIS(a))) {
+    bool bent = false;
+    DGI_TRY(bends(run, place, before, after, &bent));
+    thickness->bends |= (unsigned)bent << a;
   }
   const dgobst_space *space = run->region->space;
   for (int b = 0; b < space->dim; b++) {

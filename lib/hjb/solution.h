@@ -10,9 +10,10 @@ struct dgobst_solution {
   dgobst_field *latest; /* what the scheme carries, after `steps` steps */
   dgobst_field *united; /* its minimum over the steps if dgi_hjb_needs_union, else NULL */
   double *arrival;      /* at the nodes, negative if never; NULL if not recorded */
+  double lowest;        /* the least initial value */
   int64_t steps;
   bool converged;
-  bool marched;         /* a front found the arrival times in one pass; no step records them */
+  bool marched;         /* the problem's `front` holds the arrival times, in place of `arrival` */
   double error, margin; /* estimates; NaN unless an accuracy was asked for */
   /* history[i] is the scheme's field after i * stride steps, for i below `kept`. */
   dgobst_field **history;
@@ -26,12 +27,5 @@ struct dgobst_solution {
 static inline double dgi_time_after(const dgobst_hjb *problem, int64_t steps) {
   return steps == problem->steps ? problem->horizon : (double)steps * dgi_hjb_dt(problem);
 }
-
-/* Starts the nodal arrival times from the initial values. */
-void dgi_arrival_start(const dgobst_space *space, const double *initial, double *arrival);
-
-/* Records the nodes from `first` to `end` - 1 that the step from s by dt brought into the set. */
-void dgi_arrival_record(int64_t first, int64_t end, double s, double dt, const double *before,
-                        const double *after, double *arrival);
 
 #endif

@@ -51,7 +51,7 @@ static dgobst_status begin(run *r) {
   DGI_TRY(dgi_agree(space->mesh, allocate_records(solution)));
   for (int i = 0; i < solution->capacity; i++)
     DGI_TRY(dgobst_field_create(space, &solution->history[i]));
-  dgi_record_start(solution);
+  DGI_TRY(dgi_record_start(solution));
   if (dgi_hjb_needs_union(solution->problem)) {
     DGI_TRY(dgobst_field_create(space, &solution->united));
     DGI_TRY(dgobst_field_copy(solution->latest, solution->united));
@@ -146,7 +146,8 @@ static void summarise(const run *r) {
     return;
   }
   dgi_text_add(&solution->summary, "method: a front, %s\n%lld steps\n",
-               solution->marched ? "with arrival times from one pass" : "by each node's foot",
+               dgi_front_takes_one_pass(solution->problem) ? "with arrival times from one pass"
+                                                           : "by each node's foot",
                (long long)solution->steps);
 }
 

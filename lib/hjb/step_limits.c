@@ -49,33 +49,62 @@ static bool takes_long_steps(const dgi_limits *limits) {
          !dgi_hjb_needs_union(problem);
 }
 
+/* In unit time along the fastest of some axes, with a cell of at most three nodes. */
+static double cells_crossed(const dgobst_space *space, const double *speeds, unsigned axes) {
+  double rate = 0;
+  for (int a = 0; a < space->dim; a++)
+    if (axes & DGOBST_AXIS(a)) rate = dgi_fmax(rate, speeds[a] / space->mesh->axes[a].max_width);
+  return rate * dgi_fmax(space->n / 3., 1);
+}
+
+/* However thick a region is, a path can cut its corners by half of what it travels unseen. */
+static double corners_cut(const dgi_limits *limits, const double *speeds,
+                          const dgi_thickness *thickness) {
+  const bool has_corners = __builtin_popcount(thickness->varies) > 1;
+  return has_corners ? cells_crossed(limits->problem->space, speeds, thickness->varies) : 0;
+}
+
+/* The longest time for which these speeds may take a path on unseen. */
+static double unseen_time(const dgi_limits *limits, const double *speeds,
+                          const dgi_thickness *thickness) {
+  return 1 / dgi_fmax(crossings(limits, speeds, thickness), corners_cut(limits, speeds, thickness));
+}
+
+/* Each step smears the value a little, and splitting errs by the square of the step. The powers
+ * here and below keep both errors falling under refinement. The factors balanced them best on
+ * eleven systems of 2 to 4 dimensions, with a flat optimum. Lengths count in threes of nodes. */
+static double length_of(const dgobst_space *space, int a) {
+  return (double)space->mesh->axes[a].cells * space->n / 3;
+}
+
+/* The steps in unit time that the curving of paths asks for. */
+static double rate_for_curves(const dgi_limits *limits) {
+  const dgobst_space *space = limits->problem->space;
+  const double factor = space->dim == 2 ? 0.8 : 1.3; /* cells cost more in more axes */
+  double finest = 1;
+  for (int a = 0; a < space->dim; a++)
+    if (limits->pace.rate[a] > 0) finest = dgi_fmax(finest, length_of(space, a));
+  return factor * sqrt(limits->pace.coupling * space->n / 3 * sqrt(finest));
+}
+
 static double accurate_step(const dgi_limits *limits) {
   enum { FEWEST_SHORT_STEPS = 10, FEWEST_LONG_STEPS = 3 };
   const dgobst_hjb *problem = limits->problem;
+  const dgobst_space *space = problem->space;
   const double cell_rate = greatest_rate(limits, ~0U);
   if (!takes_long_steps(limits))
     return 1 / dgi_fmax(cell_rate, FEWEST_SHORT_STEPS / problem->horizon);
-
-  /* Each step smears the value a little, and splitting errs by the square of the step. The powers
-   * keep both errors falling under refinement. The factors balanced them best on eleven systems of
-   * 2 to 4 dimensions, with a flat optimum. Lengths count in threes of nodes, whatever the degree.
-   */
-  const double factor = problem->space->dim == 2 ? 0.8 : 1.3; /* cells cost more in more axes */
-  const double per_cell = problem->space->n / 3.;
-  double rate = FEWEST_LONG_STEPS / problem->horizon;
-  double finest = 1;
-  for (int a = 0; a < problem->space->dim; a++) {
-    const double length = (double)problem->space->mesh->axes[a].cells * per_cell;
-    rate = dgi_fmax(rate, limits->pace.rate[a] * per_cell / (1.3 * sqrt(length)));
-    if (limits->pace.rate[a] > 0) finest = dgi_fmax(finest, length);
-  }
-  rate = dgi_fmax(rate, factor * sqrt(limits->pace.coupling * per_cell * sqrt(finest)));
-  /* Arrival times are interpolated between steps, which must see the value fall. */
-  const double through_regions = dgi_fmax(
-      crossings(limits, pace_at(limits, &limits->near_target)->speed, &limits->target) / 2,
-      crossings(limits, pace_at(limits, &limits->near_obstacle)->speed, &limits->obstacle));
-  rate = dgi_fmax(rate, dgi_fmin(through_regions, cell_rate));
-  return 1 / dgi_fmax(rate, greatest_rate(limits, limits->target.jumps | limits->obstacle.jumps));
+  double rate = dgi_fmax(FEWEST_LONG_STEPS / problem->horizon, rate_for_curves(limits));
+  for (int a = 0; a < space->dim; a++)
+    rate = dgi_fmax(rate, limits->pace.rate[a] * space->n / 3 / (1.3 * sqrt(length_of(space, a))));
+  /* Arrival times are interpolated between steps, so the value must fall steadily within one. */
+  const double *near = pace_at(limits, &limits->near_target)->speed;
+  double steadily =
+      dgi_fmax(crossings(limits, near, &limits->target) / 2, 5 * limits->pace.stiffness);
+  steadily = dgi_fmax(steadily, cells_crossed(space, near, limits->target.bends));
+  near = pace_at(limits, &limits->near_obstacle)->speed;
+  steadily = dgi_fmax(steadily, 1 / unseen_time(limits, near, &limits->obstacle));
+  return 1 / dgi_fmax(rate, dgi_fmin(steadily, cell_rate));
 }
 
 double dgi_usual_step(const dgi_limits *limits) {
@@ -94,10 +123,11 @@ static double part_for_target(const dgi_limits *limits, double covered) {
   /* What a narrow target leaves behind has ragged ends, which the parts must overlap well. */
   const double share = dgi_fmin(thinnest_in_nodes(problem->space, &limits->target) / 4, 1);
   const double careful = dgi_fmax(share, 0.5) / crossings(limits, pace->speed, &limits->target);
-  if (!dgi_hjb_is_steady(problem) || dgi_hjb_needs_union(problem)) return careful;
+  if (!dgi_hjb_is_steady(problem) || dgi_hjb_needs_union(problem))
+    return dgi_fmin(careful, unseen_time(limits, pace->speed, &limits->target));
   const double first = dgi_fmin(careful, 1 / greatest_rate(limits, limits->target.varies));
   return dgi_fmin(dgi_fmax(first, share * covered * (1 + 1e-9)),
-                  1 / crossings(limits, pace->spread, &limits->target));
+                  unseen_time(limits, pace->spread, &limits->target));
 }
 
 bool dgi_guards_target(const dgi_limits *limits, double dt) {
@@ -106,16 +136,33 @@ bool dgi_guards_target(const dgi_limits *limits, double dt) {
              1 + 1e-9;
 }
 
+/* A player who aims at a ridge or a valley of the value misses it by half the gap between feet. */
+static double rate_for_aiming(const dgi_limits *limits, int side) {
+  enum { FEET_ACROSS = 12 };
+  const dgobst_space *space = limits->problem->space;
+  double rate = 0;
+  for (int a = 0; a < space->dim; a++) {
+    const double nodes = 1.5 * space->mesh->axes[a].max_width / space->n;
+    rate = dgi_fmax(rate, limits->pace.gaps[side][a] /
+                              dgi_fmax(limits->room[side][a] / FEET_ACROSS, nodes));
+  }
+  return rate;
+}
+
 double dgi_longest_part(const dgi_limits *limits, double covered) {
   const dgobst_hjb *problem = limits->problem;
   double longest = INFINITY;
   if (dgi_hjb_stops_early(problem) || dgi_hjb_needs_union(problem))
     longest = part_for_target(limits, covered);
   if (problem->obstacle && problem->sampling == DGOBST_POINTWISE)
-    longest =
-        dgi_fmin(longest, 1 / crossings(limits, pace_at(limits, &limits->near_obstacle)->speed,
-                                        &limits->obstacle));
+    longest = dgi_fmin(longest, unseen_time(limits, pace_at(limits, &limits->near_obstacle)->speed,
+                                            &limits->obstacle));
   if (!limits->split) return longest;
+  for (int side = 0; side < 2; side++)
+    longest = dgi_fmin(longest, 1 / rate_for_aiming(limits, side));
+  /* A curved path can enter and leave even a region that is not bounded. */
+  if (problem->reach != DGOBST_REACH_SET || problem->obstacle)
+    longest = dgi_fmin(longest, 2 / rate_for_curves(limits));
   if (problem->cost) longest = dgi_fmin(longest, 1 / problem->discount);
   for (int a = 0; a < problem->space->dim; a++) {
     const dgi_axis *axis = &problem->space->mesh->axes[a];

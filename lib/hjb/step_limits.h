@@ -11,6 +11,8 @@ typedef struct {
   dgi_pace pace;
   bool split; /* the inputs are */
   dgi_thickness target, obstacle;
+  /* The narrowest place that the minimiser, and then the maximiser, wants to end a part in. */
+  double room[2][DGOBST_MAX_DIM];
   /* If nothing changes with time: the pace around their edges, which is all that can jump them. */
   bool knows_near;
   dgi_pace near_target, near_obstacle;

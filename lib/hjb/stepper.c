@@ -33,7 +33,7 @@ static dgobst_status measure(const dgi_region *region, dgi_thickness *thickness)
   double maxima[DGOBST_MAX_DIM][5];
   for (int a = 0; a < mesh->dim; a++) {
     maxima[a][0] = -thickness->widths[a];
-    maxima[a][1] = thickness->jumps >> a & 1U;
+    maxima[a][1] = thickness->bends >> a & 1U;
     maxima[a][2] = thickness->varies >> a & 1U;
     maxima[a][3] = -(double)thickness->edges.first[a];
     maxima[a][4] = (double)thickness->edges.last[a];
@@ -41,7 +41,7 @@ static dgobst_status measure(const dgi_region *region, dgi_thickness *thickness)
   DGI_TRY(dgi_reduce(mesh, DGOBST_REDUCE_MAX, (int64_t)5 * mesh->dim, maxima[0]));
   for (int a = 0; a < mesh->dim; a++) {
     thickness->widths[a] = -maxima[a][0];
-    thickness->jumps |= (unsigned)maxima[a][1] << a;
+    thickness->bends |= (unsigned)maxima[a][1] << a;
     thickness->varies |= (unsigned)maxima[a][2] << a;
     thickness->edges.first[a] = -(int64_t)maxima[a][3];
     thickness->edges.last[a] = (int64_t)maxima[a][4];
@@ -62,6 +62,32 @@ static dgobst_status track(dgi_stepper *stepper, tracked *set, const dgobst_func
   return sample(stepper, &set->now, 0);
 }
 
+/* Narrows the room of a player with gaps to the bounded parts of what lies outside a region. */
+static dgobst_status measure_outside(dgi_limits *limits, dgi_region region, int side) {
+  double gaps = 0;
+  for (int a = 0; a < region.space->dim; a++) gaps += limits->pace.gaps[side][a];
+  if (gaps == 0) return DGOBST_OK;
+  dgi_thickness outside;
+  region.sign = -region.sign;
+  region.outside = true;
+  DGI_TRY(measure(&region, &outside));
+  for (int a = 0; a < region.space->dim; a++)
+    limits->room[side][a] = dgi_fmin(limits->room[side][a], outside.widths[a]);
+  return DGOBST_OK;
+}
+
+/* A minimiser who may stop on the way need not end in the target. */
+static dgobst_status measure_room(dgi_stepper *stepper, const dgi_region *target) {
+  const dgobst_hjb *problem = problem_of(stepper);
+  dgi_limits *limits = &stepper->limits;
+  for (int a = 0; a < DGOBST_MAX_DIM; a++) {
+    limits->room[0][a] = dgi_hjb_stops_early(problem) ? (double)INFINITY : limits->target.widths[a];
+    limits->room[1][a] = INFINITY;
+  }
+  if (problem->obstacle) DGI_TRY(measure_outside(limits, stepper->obstacle.now, 0));
+  return measure_outside(limits, *target, 1);
+}
+
 static dgobst_status survey_regions(dgi_stepper *stepper, double *initial) {
   const dgobst_hjb *problem = problem_of(stepper);
   dgi_limits *limits = &stepper->limits;
@@ -74,12 +100,14 @@ static dgobst_status survey_regions(dgi_stepper *stepper, double *initial) {
   }
   /* Without an obstacle the initial value is the target, with the true values at its extrema. */
   dgi_region target = {
-      problem->space, problem->target, "the target", dgi_hjb_other_clock(problem, 0), 1, initial};
+      problem->space,   problem->target, "the target", dgi_hjb_other_clock(problem, 0), 1,
+      .values = initial};
   if (problem->obstacle) {
     DGI_TRY(track(stepper, &stepper->target, problem->target, target.name, 1));
     target = stepper->target.now;
   }
   DGI_TRY(measure(&target, &limits->target));
+  DGI_TRY(measure_room(stepper, &target));
   /* In a steady tube the minimum with the value itself stands for that with the target. */
   const bool needed = dgi_hjb_stops_early(problem) &&
                       (!dgi_hjb_is_steady(problem) || dgi_is_thin(problem->space, &limits->target));
@@ -108,12 +136,12 @@ static dgobst_status check_discount(const dgobst_hjb *problem, const dgi_pace *p
 static dgobst_status set_up(dgi_stepper *stepper, double *initial) {
   dgobst_hjb *problem = problem_of(stepper);
   stepper->workspace.space = problem->space;
-  DGI_TRY(survey_regions(stepper, initial));
   DGI_TRY(dgi_motion_begin(&stepper->motion));
   DGI_TRY(check_discount(problem, &stepper->motion.pace));
   stepper->limits.problem = problem;
   stepper->limits.pace = stepper->motion.pace;
   stepper->limits.split = stepper->motion.splits;
+  DGI_TRY(survey_regions(stepper, initial));
   dgi_limits *limits = &stepper->limits;
   limits->knows_near = limits->split && dgi_hjb_is_steady(problem) && !dgi_hjb_needs_union(problem);
   const dgi_model *model = &stepper->motion.split.model;
@@ -170,13 +198,18 @@ static dgobst_status look_ahead(dgi_stepper *stepper, tracked *set, double end, 
 }
 
 static bool is_short_enough(const dgi_stepper *stepper, double s, double dt) {
-  return dt <= dgi_longest_part(&stepper->limits, s) * (1 + 1e-9);
+  /* A caller's clock that is past the horizon says nothing of what the value has covered. */
+  const double covered = s < problem_of(stepper)->horizon ? s : 0;
+  return dt <= dgi_longest_part(&stepper->limits, covered) * (1 + 1e-9);
 }
 
 /* Gets ready for a part unless it is too long. The `finest` is never: what changes within it jumps.
  */
 static dgobst_status try_part(dgi_stepper *stepper, double s, double dt, bool finest, bool *fits) {
-  *fits = finest || is_short_enough(stepper, s, dt);
+  bool misses = !finest && !is_short_enough(stepper, s, dt);
+  if (!misses && !finest && !stepper->motion.prepared)
+    DGI_TRY(dgi_misses_a_pulse(problem_of(stepper), s, dt, &misses));
+  *fits = !misses;
   DGI_TRY(look_ahead(stepper, &stepper->target, s + dt, fits));
   *fits |= finest;
   DGI_TRY(look_ahead(stepper, &stepper->obstacle, s + dt, fits));

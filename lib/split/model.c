@@ -66,18 +66,14 @@ static dgobst_status set_tolerances(dgi_model *model) {
 static dgobst_status compare_with_neighbour(dgi_model *model, const dgi_model_term *term, int c,
                                             int a) {
   const dgobst_mesh *mesh = model->system->space->mesh;
-  const dgi_axis *axis = &mesh->axes[a];
   const double *own = term->tables[c].values;
-  const int first = mesh->communicator.rank - axis->position * axis->rank_stride;
-  const int next = first + (axis->position + 1) % axis->splits * axis->rank_stride;
-  const int previous =
-      first + (axis->position + axis->splits - 1) % axis->splits * axis->rank_stride;
   const int64_t size = term->options * term->tables[c].size;
   double theirs[512];
   const int64_t most = sizeof theirs / sizeof *theirs;
   for (int64_t done = 0; done < size; done += most) {
     const int64_t count = dgi_min(most, size - done);
-    DGI_TRY(dgi_exchange(mesh, next, count, own + done, previous, count, theirs));
+    DGI_TRY(dgi_exchange(mesh, dgi_rank_along(mesh, a, 1), count, own + done,
+                         dgi_rank_along(mesh, a, -1), count, theirs));
     for (int64_t i = 0; i < count; i++)
       if (fabs(theirs[i] - own[done + i]) > model->tolerance[c])
         dgi_structure_depend(&model->structure, term->group, c, DGOBST_AXIS(a));

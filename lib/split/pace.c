@@ -16,9 +16,7 @@ static double greatest_slope(const dgobst_space *space, const dgi_table *table, 
   const int64_t inner = table->stride[a];
   const int64_t rows = table->extent[a];
   double greatest = 0;
-  /* Within cells, so that it does not matter how ranks share them; degree 0 has only neighbours. */
   for (int64_t i = 0; i + 1 < rows; i++) {
-    if (space->n > 1 && (i + 1) % space->n == 0) continue;
     double change = 0;
     for (const double *v = table->values + i * inner; v < table->values + table->size;
          v += rows * inner)
@@ -27,6 +25,38 @@ static double greatest_slope(const dgobst_space *space, const dgi_table *table, 
     greatest = dgi_fmax(greatest, change / gap * dgi_axis_width(axis, axis->first + i / space->n));
   }
   return greatest;
+}
+
+/* The same from this rank's last node to the next along the axis, which another rank may hold.
+ * Collective. */
+static dgobst_status raise_to_last_slope(const dgobst_space *space, const dgi_table *table, int a,
+                                         double *greatest) {
+  enum { AT_ONCE = 256 };
+  const dgi_axis *axis = &space->mesh->axes[a];
+  const int64_t inner = table->stride[a];
+  const int64_t rows = table->extent[a];
+  const int64_t last = axis->first + axis->count - 1;
+  const double width = dgi_axis_width(axis, last);
+  const double gap =
+      (width + dgi_axis_width(axis, (last + 1) % axis->cells)) * (1 + space->basis.nodes[0]) / 2;
+  const bool goes_on = axis->periodic || last + 1 < axis->cells;
+  for (int64_t done = 0; done < table->size / rows; done += AT_ONCE) {
+    const int64_t count = dgi_min(AT_ONCE, table->size / rows - done);
+    double own[AT_ONCE], next[AT_ONCE];
+    int64_t starts[AT_ONCE];
+    for (int64_t i = 0; i < count; i++) {
+      starts[i] = (done + i) / inner * rows * inner + (done + i) % inner;
+      next[i] = own[i] = table->values[starts[i]];
+    }
+    if (axis->splits > 1)
+      DGI_TRY(dgi_exchange(space->mesh, dgi_rank_along(space->mesh, a, -1), count, own,
+                           dgi_rank_along(space->mesh, a, 1), count, next));
+    for (int64_t i = 0; goes_on && i < count; i++) {
+      const double change = fabs(next[i] - table->values[starts[i] + (rows - 1) * inner]);
+      *greatest = dgi_fmax(*greatest, change / gap * width);
+    }
+  }
+  return DGOBST_OK;
 }
 
 static void find_rates(const dgobst_space *space, const dgi_table *table, int a, double rates[2]) {
@@ -39,9 +69,7 @@ static void find_rates(const dgobst_space *space, const dgi_table *table, int a,
   }
 }
 
-static extremes measure(const dgobst_space *space, const dgi_model_term *term, int c) {
-  dgi_table all = term->tables[c];
-  all.size *= term->options;
+static extremes measure(const dgobst_space *space, dgi_table all, int c) {
   double range[2] = {INFINITY, -INFINITY};
   dgi_table_range(&all, range);
   extremes found = {-range[0], range[1], .rates = {-INFINITY, -INFINITY}};
@@ -54,7 +82,7 @@ static extremes measure(const dgobst_space *space, const dgi_model_term *term, i
     found.rates[1] = found.above / (found.above > 0 ? axis->min_width : axis->max_width);
   }
   for (int a = 0; a < space->dim; a++)
-    if (a != c && all.stride[a]) found.slopes[a] = greatest_slope(space, &all, a);
+    if (all.stride[a]) found.slopes[a] = greatest_slope(space, &all, a);
   return found;
 }
 
@@ -65,9 +93,14 @@ dgobst_status dgi_measure_pace(const dgi_model *model, dgi_pace *pace, unsigned 
   extremes sums[DGOBST_MAX_DIM] = {0};
   *pace = (dgi_pace){0};
   for (int i = 0; i < model->count; i++) {
+    double ranges[DGOBST_MAX_DIM] = {0};
     outputs[i] = 0;
     for (int c = 0; c < dgi_system_outputs(system); c++) {
-      extremes term = measure(space, &model->terms[i], c);
+      dgi_table all = model->terms[i].tables[c];
+      all.size *= model->terms[i].options;
+      extremes term = measure(space, all, c);
+      for (int a = 0; a < space->dim && c < space->dim; a++)
+        if (all.stride[a]) DGI_TRY(raise_to_last_slope(space, &all, a, &term.slopes[a]));
       DGI_TRY(dgi_reduce(space->mesh, DGOBST_REDUCE_MAX, sizeof term / sizeof(double),
                          (double *)&term));
       const double size = dgi_fmax(term.below, term.above);
@@ -78,14 +111,21 @@ dgobst_status dgi_measure_pace(const dgi_model *model, dgi_pace *pace, unsigned 
       for (int side = 0; side < 2; side++) sums[c].rates[side] += term.rates[side];
       pace->speed[c] = fabs(dgi_fmax(sums[c].below, sums[c].above));
       pace->rate[c] = fabs(dgi_fmax(sums[c].rates[0], sums[c].rates[1]));
-      if (model->terms[i].group & maximiser) pace->spread[c] += term.below + term.above;
+      ranges[c] = term.below + term.above;
+      if (model->terms[i].group & maximiser) pace->spread[c] += ranges[c];
       for (int a = 0; a < space->dim; a++) sums[c].slopes[a] += term.slopes[a];
     }
+    for (int side = 0; side < 2 && __builtin_popcount(outputs[i]) > 1; side++)
+      for (int c = 0; c < space->dim && model->terms[i].group & (side ? maximiser : ~maximiser);
+           c++)
+        pace->gaps[side][c] += ranges[c] / 2;
   }
   for (int c = 0; c < space->dim; c++) {
     const dgi_axis *axis = &space->mesh->axes[c];
     double acceleration = 0;
-    for (int a = 0; a < space->dim; a++) acceleration += sums[c].slopes[a] * pace->rate[a];
+    for (int a = 0; a < space->dim; a++)
+      if (a != c) acceleration += sums[c].slopes[a] * pace->rate[a];
+    pace->stiffness = dgi_fmax(pace->stiffness, sums[c].slopes[c] / axis->max_width);
     pace->coupling =
         dgi_fmax(pace->coupling, acceleration * (double)axis->cells / (axis->upper - axis->lower));
   }

@@ -9,9 +9,13 @@ typedef struct {
   double rate[DGOBST_MAX_DIM];  /* the same in cells */
   /* How fast the maximiser's choices move apart along each axis. */
   double spread[DGOBST_MAX_DIM];
+  /* Between the options of an input that moves along several axes: the minimiser's, then the
+   * maximiser's. Unlike an interval along one axis, it does not see what lies between its feet. */
+  double gaps[2][DGOBST_MAX_DIM];
   /* The greatest acceleration, in cells, that motion along other axes causes. Sweeping one axis at
    * a time misplaces a path by about this times the square of the step. */
   double coupling;
+  double stiffness; /* the greatest slope of a component along its own axis */
 } dgi_pace;
 
 /* Also writes, for each of the model's terms, the outputs in which it is not zero. Collective. */

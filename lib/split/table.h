@@ -45,4 +45,11 @@ void dgi_table_combine(const dgi_table *to, dgi_table_op op, double weight, cons
 /* Widens range[0] and range[1] to hold the values. */
 void dgi_table_range(const dgi_table *table, double range[2]);
 
+/* The rank so many places further round the ring of those that share an axis. */
+static inline int dgi_rank_along(const dgobst_mesh *mesh, int a, int places) {
+  const dgi_axis *axis = &mesh->axes[a];
+  const int position = (axis->position + places + axis->splits) % axis->splits;
+  return mesh->communicator.rank + (position - axis->position) * axis->rank_stride;
+}
+
 #endif

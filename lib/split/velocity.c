@@ -53,14 +53,12 @@ dgobst_status dgi_sum_width(const dgi_model *model, const dgi_table_sum *sum, do
 static dgobst_status gather_whole_axis(const dgobst_space *space, int a, const dgi_table *table) {
   const dgi_axis *axis = &space->mesh->axes[a];
   const int64_t cell_size = space->n * table->stride[a];
-  const int rank = space->mesh->communicator.rank;
   for (int distance = 1; distance < axis->splits; distance++) {
-    const int to = (axis->position + distance) % axis->splits;
     const int from = (axis->position + axis->splits - distance) % axis->splits;
     const int64_t first = dgi_axis_block_start(axis, from);
-    DGI_TRY(dgi_exchange(space->mesh, rank + (to - axis->position) * axis->rank_stride,
+    DGI_TRY(dgi_exchange(space->mesh, dgi_rank_along(space->mesh, a, distance),
                          axis->count * cell_size, table->values + axis->first * cell_size,
-                         rank + (from - axis->position) * axis->rank_stride,
+                         dgi_rank_along(space->mesh, a, -distance),
                          (dgi_axis_block_start(axis, from + 1) - first) * cell_size,
                          table->values + first * cell_size));
   }

@@ -135,6 +135,49 @@ static dgobst_status spread_a_front(run *r) {
   return note_answers(r, solution);
 }
 
+enum { ENDLESS = 1, CHANGING = 2, WALLED = 4 };
+
+static double patchy(double t, const double *x, void *user) {
+  const unsigned variant = ((run *)user)->problem->variant;
+  return (variant & CHANGING ? 1 + t : 1) * (x[0] - 0.3 * x[1] > 0.53 ? 0.4 : 1 + 0.2 * x[1]);
+}
+
+/* It marches or searches for its feet, from a point. */
+static dgobst_status send_a_front(run *r) {
+  const unsigned variant = r->problem->variant;
+  dgobst_function *speed = NULL, *start = NULL;
+  dgobst_solution *solution = NULL;
+  dgobst_trajectory *ray = NULL;
+  assert_ok(
+      dgobst_function_create_scalar(2, patchy, r, variant & CHANGING ? 0 : DGOBST_STEADY, &speed));
+  KEEP(r, function, speed);
+  assert_ok(dgobst_function_create_ball(2, (double[]){-0.71, -0.62}, 0, &start));
+  KEEP(r, function, start);
+  TRY(dgobst_propagate_front(r->space, speed, start, variant & WALLED ? disc(r, -0.1, -0.15) : NULL,
+                             variant & ENDLESS ? INFINITY : 1.6, &solution));
+  KEEP(r, solution, solution);
+  double x[] = {0.3, 0.1, -0.9, 0.4, 0.6, -0.7}, times[3];
+  TRY(dgobst_solution_arrival(solution, 3, x, times));
+  for (int i = 0; i < 3; i++) times[i] = fmin(times[i], 9);
+  note(r, 3, times);
+  TRY(dgobst_solution_arrival_field(solution, 9, r->v));
+  note_field(r, r->v);
+  note_field(r, dgobst_solution_value(solution));
+  TRY(dgobst_trajectory_create(solution, 0, x, 0, &ray));
+  KEEP(r, trajectory, ray);
+  note(r, 1, dgobst_trajectory_times(ray));
+  return DGOBST_OK;
+}
+
+static void fronts_without_directions_match(void **state) {
+  (void)state;
+  const unsigned variants[] = {ENDLESS, ENDLESS | WALLED, WALLED, CHANGING, CHANGING | WALLED};
+  for (int i = 0; i < COUNT(variants); i++)
+    check_every_split(&(problem){send_a_front, .dim = 2, .degree = i % 3, .cells = {9, 8},
+                                 .periodic = (unsigned)i % 3, .graded = i == 1,
+                                 .variant = variants[i]});
+}
+
 static void a_front_matches(void **state) {
   (void)state;
   check_every_split(&(problem){spread_a_front, .dim = 2, .degree = 1, .cells = {6, 7}});
@@ -177,9 +220,8 @@ static void faults_in_a_solve_reach_all(void **state) {
 
 int test_control(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(games_and_tubes_match),
-      cmocka_unit_test(a_front_matches),
-      cmocka_unit_test(a_refinement_matches),
+      cmocka_unit_test(games_and_tubes_match),           cmocka_unit_test(a_front_matches),
+      cmocka_unit_test(fronts_without_directions_match), cmocka_unit_test(a_refinement_matches),
       cmocka_unit_test(faults_in_a_solve_reach_all),
   };
   return cmocka_run_group_tests_name("control", tests, NULL, NULL);

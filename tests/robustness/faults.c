@@ -295,7 +295,10 @@ static void fronts(world *w, int variant) {
   if (variant) ATTEMPT(dgobst_hjb_set_steady_tolerance(w->hjb[0], 1e-3));
   ATTEMPT(dgobst_hjb_set_step(w->hjb[0], 0.1));
   ATTEMPT(dgobst_hjb_solve(w->hjb[0], 0.2, &w->solution[0]));
-  ATTEMPT(dgobst_propagate_front(w->space[0], f[CEILING], f[DATA], f[FLOOR], 0.2, &w->solution[1]));
+  ATTEMPT(dgobst_propagate_front(w->space[0], f[CEILING], f[DATA], f[FLOOR],
+                                 variant ? INFINITY : 0.2, &w->solution[1]));
+  ATTEMPT(dgobst_solution_arrival(w->solution[1], 1, inside, &w->number[0]));
+  ATTEMPT(dgobst_trajectory_create(w->solution[0], 0.1, inside, 0, w->trajectory));
 }
 
 /* A refinement that runs out of memory still writes its best solution. */
