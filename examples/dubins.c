@@ -92,7 +92,6 @@ int main(int argc, char **argv) {
   must(dgobst_hjb_set_controls(hjb, turns));
   must(dgobst_hjb_set_obstacle(hjb, obstacle));
   must(dgobst_hjb_set_reach(hjb, DGOBST_REACH_AVOID));
-  must(dgobst_hjb_set_history(hjb, 32));
   must(dgobst_hjb_solve(hjb, 8, &solution));
   must(dgobst_trajectory_create(solution, 0, start, 0, &trajectory));
 

@@ -2,6 +2,13 @@
 #include <dgobst/dgobst.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+static void check(dgobst_status status) {
+  if (status == DGOBST_OK) return;
+  fprintf(stderr, "%s\n", dgobst_error_message());
+  exit(1);
+}
 
 static double wave(double t, const double *x, void *lift) {
   (void)t;
@@ -9,27 +16,38 @@ static double wave(double t, const double *x, void *lift) {
 }
 
 int main(void) {
-  double lower = -1, upper = 1, velocity = 1, lift[] = {0.5, 0}, t = 0, x = 0.6, value = 0;
-  dgobst_mesh *mesh = NULL;
-  dgobst_space *space = NULL;
-  dgobst_function *u0 = NULL, *g = NULL;
-  dgobst_field *u = NULL;
-  dgobst_transport *transport = NULL;
-  dgobst_obstacle *obstacle = NULL;
-  dgobst_scheme *scheme = NULL;
-  const int failed =
-      dgobst_mesh_create(NULL, 1, &lower, &upper, (int64_t[]){80}, DGOBST_ALL_AXES, &mesh) ||
-      dgobst_space_create(mesh, 2, &space) || dgobst_field_create(space, &u) ||
-      dgobst_function_create_scalar(1, wave, &lift[0], DGOBST_STEADY, &u0) ||
-      dgobst_function_create_scalar(1, wave, &lift[1], DGOBST_STEADY, &g) ||
-      dgobst_transport_create(space, DGOBST_SL, &velocity, &transport) ||
-      dgobst_obstacle_create(space, g, NULL, &obstacle) ||
-      dgobst_scheme_create(transport, obstacle, &scheme) || dgobst_field_project(u, u0, t) ||
-      dgobst_scheme_advance(scheme, u, &t, 0.5, 0.01) || dgobst_field_evaluate(u, 1, &x, &value);
-  if (failed) fprintf(stderr, "%s\n", dgobst_error_message());
-  if (!failed) printf("u(%g, %g) = %.3f\n", t, x, value);
-  dgobst_scheme_release(scheme), dgobst_obstacle_release(obstacle), dgobst_field_release(u);
-  dgobst_transport_release(transport), dgobst_function_release(g), dgobst_function_release(u0);
-  dgobst_space_release(space), dgobst_mesh_release(mesh);
-  return failed;
+  const double lower = -1, upper = 1, velocity = 1, x = 0.6;
+  dgobst_mesh *mesh;
+  dgobst_space *space;
+  check(dgobst_mesh_create(NULL, 1, &lower, &upper, (int64_t[]){80}, DGOBST_ALL_AXES, &mesh));
+  check(dgobst_space_create(mesh, 2, &space));
+
+  dgobst_function *u0, *g;
+  check(dgobst_function_create_scalar(1, wave, &(double){0.5}, DGOBST_STEADY, &u0));
+  check(dgobst_function_create_scalar(1, wave, &(double){0}, DGOBST_STEADY, &g));
+
+  dgobst_transport *transport;
+  dgobst_obstacle *obstacle;
+  dgobst_scheme *scheme;
+  check(dgobst_transport_create(space, DGOBST_SL, &velocity, &transport));
+  check(dgobst_obstacle_create(space, g, NULL, &obstacle));
+  check(dgobst_scheme_create(transport, obstacle, &scheme));
+
+  dgobst_field *u;
+  double t = 0, value;
+  check(dgobst_field_create(space, &u));
+  check(dgobst_field_project(u, u0, t));
+  check(dgobst_scheme_advance(scheme, u, &t, 0.5, 0.01));
+  check(dgobst_field_evaluate(u, 1, &x, &value));
+  printf("u(%g, %g) = %.3f\n", t, x, value);
+
+  dgobst_field_release(u);
+  dgobst_scheme_release(scheme);
+  dgobst_obstacle_release(obstacle);
+  dgobst_transport_release(transport);
+  dgobst_function_release(g);
+  dgobst_function_release(u0);
+  dgobst_space_release(space);
+  dgobst_mesh_release(mesh);
+  return 0;
 }

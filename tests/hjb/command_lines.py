@@ -89,10 +89,11 @@ class Quick(Example):
 
     @unittest.skipUnless(shutil.which("gnuplot"), "needs gnuplot")
     def test_each_example_draws(self):
-        for name in "air3d", "american_put", "detour", "double_integrator", "dubins", "hovercraft":
-            with self.subTest(name), tempfile.TemporaryDirectory() as folder:
+        names = "air3d american_put detour double_integrator dubins gallery hovercraft"
+        for command in [f"{name} --cells 3" for name in names.split()] + ["wildfire --pixels 40"]:
+            with self.subTest(command), tempfile.TemporaryDirectory() as folder:
                 picture = Path(folder) / "picture.png"
-                code, _, errors = run(f"{name} --cells 3 --plot", picture)
+                code, _, errors = run(f"{command} --plot", picture)
                 self.assertEqual(code, 0, errors)
                 self.assertEqual(picture.read_bytes()[:4], b"\x89PNG")
 
@@ -116,6 +117,16 @@ class Slow(Example):
         numbers = self.numbers("detour --threads 1")[1]
         for arrival, exact in zip(numbers[2:16:4], numbers[3:16:4]):
             self.assertAlmostEqual(arrival, exact, delta=0.005)
+
+    def test_the_gallery_meets_an_accuracy(self):
+        output = self.numbers("gallery --problem pendulum --accuracy 0.05 --threads 1")[0]
+        self.assertLessEqual(float(re.search(r"estimated error ([^,]+),", output)[1]), 0.05)
+
+    def test_the_quadrotors_flights_follow_its_value(self):
+        output = self.numbers("quadrotor --cells 3 --flights 20 --threads 1")[0]
+        inside, outside = map(int, re.findall(r"(\d+) of 20 ", output))
+        self.assertGreater(inside, 10)
+        self.assertLess(outside, 10)
 
     def test_put_is_near_the_binomial_tree(self):
         self.assertAlmostEqual(self.numbers("american_put")[1][0], 6.0903, delta=7e-4)

@@ -13,7 +13,17 @@ unit_tests += [
 python = find_program('python3', required: false)
 if wants_examples and python.found() and not meson.is_cross_build()
   programs = []
-  foreach name : ['air3d', 'american_put', 'detour', 'double_integrator', 'dubins', 'hovercraft']
+  foreach name : [
+    'air3d',
+    'american_put',
+    'detour',
+    'double_integrator',
+    'dubins',
+    'gallery',
+    'hovercraft',
+    'quadrotor',
+    'wildfire',
+  ]
     programs += examples[name]
   endforeach
   foreach name, class : {'hjb_examples': 'Quick', 'hjb_examples_slow': 'Slow'}
