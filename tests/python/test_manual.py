@@ -32,7 +32,7 @@ def run_page(name, capsys):
     return len(blocks)
 
 
-@pytest.mark.parametrize("page, least_blocks", [("docs/python.md", 5)])
+@pytest.mark.parametrize("page, least_blocks", [("README.md", 1), ("docs/python.md", 5)])
 def test_the_page_runs_and_draws(page, least_blocks, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert run_page(page, capsys) >= least_blocks
