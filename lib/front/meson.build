@@ -1,6 +1,4 @@
 core_sources += files(
-  '../hjb/front.c',
-  '../hjb/front_ray.c',
   'creep.c',
   'eikonal.c',
   'front.c',

@@ -171,7 +171,8 @@ static double next_ratio(double needed) {
   return dgi_fmin(dgi_fmax(needed / usual_ratio, usual_ratio), greatest_ratio);
 }
 
-/* The fewest cells for an error are those at which all axes have the same share of it. */
+/* The fewest cells for an error are those at which all axes have the same share of it. The shares
+ * of a coarse mesh are noisy, so this goes only part of the way there. */
 static solve_size next_size(const refinement *r, double ratio) {
   const dgobst_mesh *given = r->hjb->space->mesh;
   const dgobst_hjb *finest = r->solutions[0]->problem;
@@ -180,7 +181,7 @@ static solve_size next_size(const refinement *r, double ratio) {
   for (int a = 0; a < given->dim; a++) {
     const int64_t cells = finest_mesh(r)->axes[a].cells;
     const double share = by_shares ? r->estimate.shares[a] : 1. / given->dim;
-    const double own_ratio = ratio * dgi_fmin(sqrt(share * given->dim), 1.25);
+    const double own_ratio = ratio * dgi_fmin(cbrt(share * given->dim), 1.25);
     size.cells[a] = dgi_possible_cells(&given->axes[a], (double)cells * dgi_fmax(own_ratio, 1));
     if (size.cells[a] == cells && share * given->dim > 0.99)
       size.cells[a] += given->axes[a].edges ? given->axes[a].cells : 1;

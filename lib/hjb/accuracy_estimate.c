@@ -26,7 +26,7 @@ typedef struct {
 static const calibration for_values = {1, 1.4, 1.2, 1}, for_times = {0.6, 0.9, 0, 0.7};
 
 /* Behind an obstacle the error depends on where the nodes happen to lie along its edge. */
-static const calibration for_times_in_shadows = {0.3, 1.2, 0, 1.2};
+static const calibration for_times_in_shadows = {0.3, 0.9, 0, 0.9};
 
 /* The largest errors sit at kinks, where they fall more slowly than the mean. */
 static const double margin_allowance = 1.75;

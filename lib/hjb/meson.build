@@ -7,6 +7,8 @@ core_sources += files(
   'arrival.c',
   'compose.c',
   'controls.c',
+  'front.c',
+  'front_ray.c',
   'initial.c',
   'motion.c',
   'policy.c',
