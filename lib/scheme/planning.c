@@ -1,6 +1,7 @@
 /* Questions that a caller can ask before a run: the step, and the memory. */
 #include "base/error.h"
-#include "sweep/tiling.h"
+#include "base/tuning.h"
+#include "kernel/kernel.h"
 #include <dgobst/scheme.h>
 #include <float.h>
 
