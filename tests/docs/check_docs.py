@@ -90,7 +90,7 @@ def check_page(page, build, names):
 def main():
     build = Path(sys.argv[1]).resolve()
     sources = [*(TOP / "include").rglob("*.h*"), *(TOP / "lib").glob("dgobst*.map")]
-    sources += [TOP / "lib" / "meson.build"]
+    sources += [TOP / "lib" / "meson.build", *(TOP / "lib" / "python").rglob("*.py")]
     names = {name for source in sources for name in re.findall(r"\w+", source.read_text())}
     pages = [*TOP.glob("README.md"), *sorted((TOP / "docs").glob("*.md"))]
     faults = [f"{page.name}: {fault}" for page in pages for fault in check_page(page, build, names)]
