@@ -10,6 +10,7 @@
 enum { LANES = 8, ROW_ROOM = WENO_MOST_POINTS + 2 * LANES, GHOSTS = 3 };
 
 #ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed" /* sanitizers keep loops scalar */
 #define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
 #else
 #define INDEPENDENT _Pragma("GCC ivdep")
