@@ -92,7 +92,7 @@ static bool sweep_staged(const job *work, batch all, int64_t *cleared) {
   for (; lines.line < all.line + all.lines; lines.line += most) {
     lines.lines = dgi_min(most, all.line + all.lines - lines.line);
     DGI_ASSERT(lines.lines * lines.pitch <=
-               DGI_SCRATCH_ARRAYS * DGI_MAX_LANES * work->scratch_rows);
+               work->scratch_rows * DGI_SCRATCH_ARRAYS * DGI_MAX_LANES);
     for (; *cleared * LANES < lines.lines * lines.pitch; ++*cleared)
       work->old[*cleared] = vec_of(0);
     stage_lines(work, &lines);
