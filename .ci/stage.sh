@@ -43,12 +43,13 @@ END
     echo "failed $stage: no test ran" >>"$results"
 }
 
-# Runs the tests but the accuracy studies, whose names end in _slow, and those of the manual.
+# run_quick_tests PATTERN: runs the tests but those whose name matches, the accuracy studies, whose
+# names end in _slow, and those of the manual.
 run_quick_tests() {
   local names
-  mapfile -t names < <(meson test -C "$build" --no-rebuild --list --no-suite docs "$@" |
-    sed 's,.* / ,,' | grep -v '_slow$' | sort -u)
-  check "quick tests" meson test -C "$build" --no-rebuild --print-errorlogs -t 4 "$@" "${names[@]}"
+  mapfile -t names < <(meson test -C "$build" --no-rebuild --list --no-suite docs |
+    sed 's,.* / ,,' | grep -vxE ".*_slow|$1" | sort -u)
+  check "quick tests" meson test -C "$build" --no-rebuild --print-errorlogs -t 4 "${names[@]}"
   count_tests "$build"
 }
 

@@ -15,7 +15,7 @@ export ASAN_OPTIONS=detect_leaks=1:allocator_may_return_null=1:intercept_tls_get
 export UBSAN_OPTIONS=print_stacktrace=1
 export LSAN_OPTIONS=suppressions=$PWD/.ci/leaks.txt:print_suppressions=0
 export LLVM_PROFILE_FILE=$PWD/$build/profiles/%m.profraw
-run_quick_tests
+run_quick_tests ranks_4 # It takes a minute here; the stage `tests` runs it.
 
 coverage() {
   llvm-profdata merge --failure-mode=all "$build/profiles" -o "$build/all.profdata" &&
