@@ -24,12 +24,12 @@
 #endif
 #define SL_COPIES(X, ...)                                                                          \
   GENERAL_COPIES(X, __VA_ARGS__)                                                                   \
-  SHAPE_COPIES(X, OPS_NONE, __VA_ARGS__) SHAPE_COPIES(X, OPS_MAX, __VA_ARGS__)                     \
-      SHAPE_COPIES(X, OPS_ADD_MAX, __VA_ARGS__)
+  SHAPE_COPIES(X, OPS_NONE, __VA_ARGS__)                                                           \
+  SHAPE_COPIES(X, OPS_MAX, __VA_ARGS__) SHAPE_COPIES(X, OPS_ADD_MAX, __VA_ARGS__)
 #define RK3_COPIES(X, ...)                                                                         \
   GENERAL_COPIES(X, __VA_ARGS__)                                                                   \
-  SHAPE_COPIES(X, OPS_NONE, __VA_ARGS__) SHAPE_COPIES(X, OPS_ADD, __VA_ARGS__)                     \
-      SHAPE_COPIES(X, OPS_ADD_MAX, __VA_ARGS__)
+  SHAPE_COPIES(X, OPS_NONE, __VA_ARGS__)                                                           \
+  SHAPE_COPIES(X, OPS_ADD, __VA_ARGS__) SHAPE_COPIES(X, OPS_ADD_MAX, __VA_ARGS__)
 #define SL_AND_RK3_COPIES(X, ...) SL_COPIES(X, __VA_ARGS__) SHAPE_COPIES(X, OPS_ADD, __VA_ARGS__)
 
 #define DEFINE_COPY(n, shape, kernel, first_type, second_type)                                     \

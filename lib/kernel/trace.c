@@ -52,7 +52,8 @@ DGI_INLINE void locate_probe(const line_set *set, vec own, vec y, progress *node
 }
 
 /* The span of the node's cell starts at `table`. */
-DGI_INLINE vec velocity_at(int n, const velocity_rule *rule, const vec *table, const progress *node) {
+DGI_INLINE vec velocity_at(int n, const velocity_rule *rule, const vec *table,
+                           const progress *node) {
   const vec row = node->row;
   const vec reference = node->reference;
   vec powers[N];
@@ -81,8 +82,8 @@ DGI_INLINE void trace_cells(int n, const dgi_sweep *sweep, const line_set *set,
     const vec sample =
         vec_load_part(set->rows[(begin - sweep->first) * n + i] + set->column, set->lanes);
     nodes[i].moved = sample * (step * weight[0]);
- nodes[i].start = vec_of(0);
- nodes[i].probe = sample * (step * next_time[0]);
+    nodes[i].start = vec_of(0);
+    nodes[i].probe = sample * (step * next_time[0]);
   }
   for (int64_t stage = 1; stage < STAGES * sweep->substeps; stage++) {
     const int64_t s = stage % STAGES;
@@ -92,7 +93,8 @@ DGI_INLINE void trace_cells(int n, const dgi_sweep *sweep, const line_set *set,
     for (int64_t j = begin; j < end; j++) {
       const vec cell = set->first_cell + (double)j;
       const vec inverse_width = inverse_width_of(set, cell);
-      UNROLL for (int a = 0; a < n; a++, node++) locate_probe(set, cell, vec_fma(node->probe, inverse_width, vec_of(set->node_positions[a])), node);
+      UNROLL for (int a = 0; a < n; a++, node++) locate_probe(
+          set, cell, vec_fma(node->probe, inverse_width, vec_of(set->node_positions[a])), node);
     }
     node = nodes;
     for (int64_t j = begin; j < end; j++) {

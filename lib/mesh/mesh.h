@@ -41,7 +41,8 @@ static inline double dgi_axis_width(const dgi_axis *axis, int64_t cell) {
 /* Of any cell: a periodic axis repeats, and an open one goes on with its end cells' widths. */
 static inline double dgi_axis_repeated_width(const dgi_axis *axis, int64_t cell) {
   if (!axis->edges) return axis->max_width;
-  return dgi_axis_width(axis, axis->periodic ? dgi_modulo(cell, axis->cells) : dgi_clamp(cell, 0, axis->cells - 1));
+  return dgi_axis_width(axis, axis->periodic ? dgi_modulo(cell, axis->cells)
+                                             : dgi_clamp(cell, 0, axis->cells - 1));
 }
 
 /* The first cell of the ranks at a position; position == splits gives the end of the axis. */

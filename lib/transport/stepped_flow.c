@@ -5,7 +5,8 @@
 void dgi_read_cell(const dgi_line *line, int64_t cell, double *values) {
   const dgi_cell_run run = dgi_find_cells(line->sweep, line->source, cell);
   const double *first = run.values + (run.offset + line->outer * run.outer_stride + line->inner);
-  if (run.row_stride == 0) dgi_values_past_end(line->sweep, &run, line->outer, line->inner, 1, values);
+  if (run.row_stride == 0)
+    dgi_values_past_end(line->sweep, &run, line->outer, line->inner, 1, values);
   for (int b = 0; b < line->sweep->space->n; b++)
     values[b] = run.row_stride == 0 ? values[0] : first[b * run.row_stride];
 }

@@ -1,9 +1,9 @@
 /* Exact paths along one line, through a velocity that is constant on segments of each cell.
  *
  * A cell whose samples share a sign is one segment, at their harmonic mean. That keeps the time to
- * cross it, and leaves kinks of the solution on edges, where the space can hold them. Any other cell
- * has a segment around each node, as long as that node's weight. A path that meets a velocity of
- * the other sign stays where it is. Everything here is local. */
+ * cross it, and leaves kinks of the solution on edges, where the space can hold them. Any other
+ * cell has a segment around each node, as long as that node's weight. A path that meets a velocity
+ * of the other sign stays where it is. Everything here is local. */
 #ifndef DGI_STEPPED_FLOW_H
 #define DGI_STEPPED_FLOW_H
 

@@ -25,7 +25,8 @@ static int raise_level(double t, double dt, dgobst_field *u, void *user) {
 }
 
 static void expect_everywhere(const rig *r, double height) {
-  for (int64_t i = 0; i < r->size; i++) assert_near(dgobst_field_const_data(r->u)[i], height, 1e-12);
+  for (int64_t i = 0; i < r->size; i++)
+    assert_near(dgobst_field_const_data(r->u)[i], height, 1e-12);
 }
 
 static void the_same_step_again_sees_the_change(void **state) {
@@ -73,8 +74,8 @@ static void within_a_step_only_a_custom_part_renews_the_samples(void **state) {
   assert_ok(dgobst_obstacle_create(r.space, lower, NULL, &obstacle));
   assert_ok(dgobst_scheme_create(NULL, obstacle, &bound));
   assert_ok(dgobst_scheme_create_custom(r.space, raise_level, &g, NULL, &custom));
-  assert_ok(dgobst_scheme_create_sequence(5, (dgobst_scheme *[]){bound, bound, custom, bound, bound},
-                                          &scheme));
+  assert_ok(dgobst_scheme_create_sequence(
+      5, (dgobst_scheme *[]){bound, bound, custom, bound, bound}, &scheme));
   assert_ok(dgobst_scheme_apply(scheme, 0, 0.1, r.u, r.u));
   expect_everywhere(&r, 2);
   assert_int_equal(g.points, 2 * r.size);

@@ -17,7 +17,8 @@ static void step_through_shared_passes(void *argument) {
 static void large_steps_need_little_stack(void **state) {
   (void)state;
   layout shapes[] = {{2, 7, .cells = {24}}, {3, 1, .cells = {2, 131, 130}}};
-  for (int i = 0; i < COUNT(shapes); i++) expect_small_stack(step_through_shared_passes, &shapes[i]);
+  for (int i = 0; i < COUNT(shapes); i++)
+    expect_small_stack(step_through_shared_passes, &shapes[i]);
 }
 
 /* The deepest nest of shapes, in the control formula, as a swept obstacle in the deepest nest of
