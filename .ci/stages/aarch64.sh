@@ -37,5 +37,5 @@ END
 configure gcc --cross-file "$build/cross.ini" "${core_only[@]}" -Dtests=enabled -Dexamples=disabled \
   -Doptimization=2 || return
 compile || return
-# These take a minute each under emulation. The stages `tests` and `sanitize` run them.
-run_quick_tests 'faults|advance|fusion'
+# These are slow under emulation. The stages `tests` and `sanitize` run them.
+run_quick_tests 'faults|advance|fusion|eddies|lemmas|jumps|l2|walls|paths|thin|properties'
