@@ -2,9 +2,10 @@
  * Solving an HJB problem to a stated accuracy, and the estimate of the error that comes with it.
  *
  * The error is the mean absolute error of the value near its zero level, in the target's units.
- * Near means that |value| is at most a tenth of the value's range over the domain; a value
- * without a zero level counts everywhere. For a front it is the mean error of the arrival times,
- * wherever the front gets to. It is an estimate from the differences between meshes, and no bound.
+ * Near means that |value| is at most a tenth of the value's range over the domain, or else least.
+ * With a running cost, a value that keeps one sign counts everywhere. For a front it is the mean
+ * error of the arrival times, wherever the front gets to. It is an estimate from the differences
+ * between meshes, and no bound.
  */
 #ifndef DGOBST_ACCURACY_H
 #define DGOBST_ACCURACY_H
