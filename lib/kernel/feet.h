@@ -20,7 +20,7 @@
 typedef struct {
   vec first_cell;  /* over the whole axis, as are the next two */
   vec least, most; /* the old cells that exist, with `outside` more at each open end */
-  const dgi_basis *basis;
+  const vector_basis *basis;
   const dgi_axis *graded;    /* the axis if it has edges, else NULL */
   const double *const *rows; /* from the first cell of the first new cell's span */
   int64_t column;
@@ -33,12 +33,13 @@ typedef struct {
 } line_set;
 
 DGI_INLINE line_set lines_along(int n, const dgi_sweep *sweep, const line_group *lines,
-                                double outside) {
+                                double outside, vector_basis *basis) {
+  spread_basis(n, &sweep->space->basis, basis);
   const dgi_axis *axis = &sweep->space->mesh->axes[sweep->axis];
   const double cells = (double)axis->cells;
   const double far = 0x1p52;
   line_set set = {
-      .basis = &sweep->space->basis,
+      .basis = basis,
       .graded = axis->edges ? axis : NULL,
       .n = n,
       .rows = lines->rows,
@@ -51,7 +52,7 @@ DGI_INLINE line_set lines_along(int n, const dgi_sweep *sweep, const line_group 
       .span_last = (double)(sweep->span - 1),
       .period = axis->periodic && sweep->span > axis->cells ? cells : 0,
   };
-  for (int a = 0; a < n; a++) set.node_positions[a] = 0.5 + 0.5 * set.basis->nodes[a];
+  for (int a = 0; a < n; a++) set.node_positions[a] = 0.5 + 0.5 * sweep->space->basis.nodes[a];
   return set;
 }
 

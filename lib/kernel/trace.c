@@ -8,7 +8,7 @@ enum { CELLS_TOGETHER = 8, STAGES = 4 };
  * jump at an edge between them: dgi_mark_jumps has the last word. */
 DGI_INLINE bool tabulate_velocity(int n, const dgi_sweep *sweep, const line_set *set, int64_t cells,
                                   vec *table) {
-  const vec threshold = vec_of(0.99 * dgi_jump_threshold(set->basis));
+  const vec threshold = vec_of(0.99 * dgi_jump_threshold(&sweep->space->basis));
   vec worst = vec_of(0);
   vec before[2] = {vec_of(0), vec_of(0)};
   for (int64_t i = 0; i < cells + sweep->span - 1; i++) {
@@ -116,7 +116,8 @@ DGI_INLINE bool trace_lines(int n, ops_shape shape, const dgi_sweep *sweep,
                               vec_of(sweep->extends[0] ? -INFINITY : 0),
                               vec_of(sweep->extends[1] ? INFINITY : 0), vec_of(sweep->least_speed),
                               vec_of(sweep->most_speed)};
-  line_set set = lines_along(n, sweep, lines, 0);
+  vector_basis basis;
+  line_set set = lines_along(n, sweep, lines, 0, &basis);
   vec nan_watch = vec_of(0);
   bool may_jump = false;
   for (int64_t c = 0; c < lines->columns; c += LANES) {
