@@ -1,6 +1,18 @@
 core_include = include_directories('.')
 core_args = ['-D_DEFAULT_SOURCE']
 
+# GCC's -O3 takes a fifth longer than -O2, and only these of its passes make the library faster.
+core_options = []
+if cc.get_id() == 'gcc' and get_option('optimization') == '3'
+  core_options += 'optimization=2'
+  core_args += [
+    '-fpeel-loops',
+    '-fpredictive-commoning',
+    '-funswitch-loops',
+    '-fvect-cost-model=dynamic',
+  ]
+endif
+
 # Each layer includes only those before it.
 core_sources = []
 subdir('base')
@@ -25,6 +37,8 @@ foreach name, flags : instruction_sets
     kernel_sources,
     c_args: core_args + kernel_args + flags + ['-DDGI_ISA=' + name],
     include_directories: [public_include, core_include],
+    c_pch: cc.get_id() == 'gcc' and name != 'portable' ? ['kernel/pch/intrinsics.h'] : [],
+    override_options: core_options,
     gnu_symbol_visibility: 'hidden',
     pic: true,
   ).extract_all_objects(recursive: false)
@@ -61,6 +75,7 @@ foreach name, part : {'core': core} + companions
     part['sources'],
     objects: part.get('objects', []),
     c_args: core_args,
+    override_options: core_options,
     include_directories: [public_include, core_include],
     dependencies: needs,
     link_with: below['shared'],

@@ -86,7 +86,7 @@ DGI_INLINE bool band_across(int n, ops_shape shape, const job *work, const batch
   return all_were_finite(nan_watch);
 }
 
-DEFINE_KERNEL(run_band_across, band_across, RK3_COPIES, job, batch)
+DEFINE_KERNEL(run_band_across, band_across, LOW_RK3_COPIES, job, batch)
 
 bool ISA(dgi_band_across)(const job *work, const batch *lines) {
   return run_band_across(work->n, work->post_ops.shape, work, lines);

@@ -38,7 +38,7 @@ DGI_INLINE vec band_strands(int n, int count, ops_shape shape, const bound_ops *
 DGI_INLINE bool band_alone(int n, ops_shape shape, const job *work, const batch *given) {
   const batch lines = *given;
   const band_rule *rule = lines.rule;
-  const int together = n == 3 || n == 6 ? 3 : 4; /* mostly a divisor of the lines of whole cells */
+  const int together = n == 3 ? 3 : 4; /* mostly a divisor of the lines of whole cells */
   const int64_t period = (int64_t)n * LANES;
   bound_ops copy;
   const bound_ops *post_ops = local_ops(shape, &work->post_ops, &copy);
@@ -66,7 +66,7 @@ DGI_INLINE bool band_alone(int n, ops_shape shape, const job *work, const batch 
   return all_were_finite(nan_watch);
 }
 
-DEFINE_KERNEL(run_band_alone, band_alone, SL_AND_RK3_COPIES, job, batch)
+DEFINE_KERNEL(run_band_alone, band_alone, LOW_SL_AND_RK3_COPIES, job, batch)
 
 bool ISA(dgi_band_alone)(const job *work, const batch *lines) {
   return run_band_alone(work->n, work->post_ops.shape, work, lines);

@@ -1,6 +1,5 @@
 /* Cuts a box of nodes into groups of lines and hands them to the 1-D kernels. Along any axis but
  * the last, neighbouring lines lie side by side, and a kernel works on the field itself. */
-#include "base/context.h"
 #include "kernel/job.h"
 
 /* Points at the nodes of `cells` cells from `cell` on, for `columns` lines of one outer index.
@@ -79,7 +78,7 @@ static bool sweep_side_by_side(const job *work, int64_t outer, ranges *inner) {
 }
 
 static bool sweep_last_axis(const job *work, ranges *outer) {
-  if (work->sweep->kind == DGI_STENCIL && !work->sweep->clip)
+  if (work->sweep->kind == DGI_STENCIL && !work->sweep->clip && dgi_has_fast_paths(work->space))
     return ISA(dgi_band_lines)(work, outer);
   int64_t lines[LANES];
   int count = 0;

@@ -39,11 +39,17 @@ DGI_INLINE void projected_shift(int n, const dgi_basis *basis, dgi_block scales,
                     piece == 0 ? fraction - 1 : fraction, blocks[piece]);
 }
 
+/* Unrolled, this would be most of the code of each high degree. */
+static __attribute__((noinline)) void shift_at_any_degree(const dgi_basis *basis, dgi_block scales,
+                                                          vec fraction, vec blocks[2][N][N]) {
+  projected_shift(basis->n, basis, scales, fraction, blocks);
+}
+
 void ISA(dgi_shift_blocks)(const dgi_basis *basis, double fraction, dgi_block *blocks) {
   vec lanes[2][N][N];
   dgi_block scales;
   fill_scales(basis->n, basis, scales);
-  projected_shift(basis->n, basis, scales, vec_of(fraction), lanes);
+  shift_at_any_degree(basis, scales, vec_of(fraction), lanes);
   for (int piece = 0; piece < 2; piece++)
     for (int a = 0; a < basis->n; a++)
       for (int b = 0; b < basis->n; b++) blocks[piece][a][b] = lanes[piece][a][b][0];
@@ -97,7 +103,10 @@ DGI_INLINE bool shear_lines(int n, ops_shape shape, const dgi_sweep *sweep,
     cell_rule rule;
     const vec fraction = split_shifts(n, sweep, vec_load_part(lines.velocity + c, lanes),
                                       lines.columns - c, &groups);
-    projected_shift(n, basis, scales, fraction, rule.blocks);
+    if (n <= DGI_FEW_NODES)
+      projected_shift(n, basis, scales, fraction, rule.blocks);
+    else
+      shift_at_any_degree(basis, scales, fraction, rule.blocks);
     if (clip) locate_feet(n, basis, fraction, &rule);
     vec old[2 * N];
     load_cell(n, lines.rows, lines.column + c, lanes, &groups, old);

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "function/function.h"
+#include "kernel/fast_paths.h"
 #include "mesh/collective.h"
 #include "sweep/pipeline.h"
 #include "sweep/tiling.h"
@@ -189,7 +190,7 @@ static void plan_stage(const dgobst_transport *transport, const stage *step,
         sweep->across = sweep - 1;
         term.across = terms[--count].source;
       }
-      bare = term.post_ops.count == 0 && !dgi_tuning_of(space)->plain;
+      bare = term.post_ops.count == 0 && dgi_has_fast_paths(space);
       sweep++;
       terms[count] = term;
       if (count > 0) dgi_add_op(&terms[count].post_ops, (dgi_op){DGI_OP_ADD_TARGET, NULL, 1, 0});
