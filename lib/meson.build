@@ -3,6 +3,7 @@ core_args = ['-D_DEFAULT_SOURCE']
 
 # GCC's -O3 takes a fifth longer than -O2, and only these of its passes make the library faster.
 core_options = []
+passes_for = {}
 if cc.get_id() == 'gcc' and get_option('optimization') == '3'
   core_options += 'optimization=2'
   core_args += [
@@ -11,6 +12,12 @@ if cc.get_id() == 'gcc' and get_option('optimization') == '3'
     '-funswitch-loops',
     '-fvect-cost-model=dynamic',
   ]
+  # Without it, whole vectors run under masks, and up to a quarter slower.
+  passes_for = {'avx512': ['-fsplit-loops']}
+  # These processors reorder instructions themselves.
+  if host_machine.cpu_family() == 'x86_64'
+    core_args += '-fno-schedule-insns2'
+  endif
 endif
 
 # Each layer includes only those before it.
@@ -35,7 +42,7 @@ foreach name, flags : instruction_sets
   kernel_objects += static_library(
     'kernel_' + name,
     kernel_sources,
-    c_args: core_args + kernel_args + flags + ['-DDGI_ISA=' + name],
+    c_args: core_args + kernel_args + flags + passes_for.get(name, []) + ['-DDGI_ISA=' + name],
     include_directories: [public_include, core_include],
     c_pch: cc.get_id() == 'gcc' and name != 'portable' ? ['kernel/pch/intrinsics.h'] : [],
     override_options: core_options,
