@@ -12,8 +12,10 @@ if cc.get_id() == 'gcc' and get_option('optimization') == '3'
     '-funswitch-loops',
     '-fvect-cost-model=dynamic',
   ]
-  # Without it, whole vectors run under masks, and up to a quarter slower.
-  passes_for = {'avx512': ['-fsplit-loops']}
+  passes_for = {
+    'portable': ['-fno-code-hoisting', '-fno-tree-pre'], # they gain it nothing
+    'avx512': ['-fsplit-loops'], # or whole vectors run under masks, up to a quarter slower
+  }
   # These processors reorder instructions themselves.
   if host_machine.cpu_family() == 'x86_64'
     core_args += '-fno-schedule-insns2'
