@@ -72,13 +72,22 @@ static int axis_to_repeat(const dgi_pull *pull) {
   return DGI_NO_AXIS;
 }
 
+static bool keeps_aims(const dgi_pull *pull) {
+  const int64_t period = dgi_pull_period(pull);
+  bool recur = period < pull->extent[pull->axis];
+  for (int a = 0; a < pull->dim; a++)
+    recur |= a != pull->axis && pull->extent[a] > 1 && pull->table_stride[a] == 0;
+  return recur && period <= DGI_AIMED_NODES;
+}
+
 static dgobst_status run_kernel(dgi_workspace *workspace, dgi_pull *pull, rows_fn rows_from,
                                 const void *source) {
   dgobst_context *context = workspace->space->mesh->context;
   const int64_t rows = pull->extent[pull->axis];
   int64_t lanes = 0;
   pull_pass pass = {pull, kernel_of(context, &lanes), .lines = 1};
-  pull->repeated = axis_to_repeat(pull);
+  pull->keeps_aims = keeps_aims(pull);
+  pull->repeated = pull->keeps_aims ? axis_to_repeat(pull) : DGI_NO_AXIS;
   int64_t nodes = 1;
   for (int a = 0; a < pull->dim; a++) {
     nodes *= pull->extent[a];
@@ -88,7 +97,7 @@ static dgobst_status run_kernel(dgi_workspace *workspace, dgi_pull *pull, rows_f
                        dgi_divide_up(pass.lines, DGI_MAX_LANES));
   /* Room for the longest reach, so that no later step needs more. */
   const int64_t most_loaded = rows + 2 * pull->ruler->margin;
-  const int64_t aimed = dgi_min(dgi_pull_period(pull), DGI_AIMED_NODES);
+  const int64_t aimed = pull->keeps_aims ? dgi_pull_period(pull) : 0;
   const int64_t vectors =
       most_loaded + DGI_SPARE_ROWS + rows + aimed * (2 * lanes + 1) * DGI_AIM_VECTORS;
   pass.thread_bytes = dgi_whole_vectors(vectors * lanes) * (int64_t)sizeof(double);

@@ -60,6 +60,7 @@ typedef struct {
   /* DGI_NO_AXIS, or an axis that the table lacks. The kernel goes along it before it aims anew, and
    * numbers only the lines at its start. */
   int repeated;
+  bool keeps_aims; /* the feet recur, so their weights are worth keeping */
 } dgi_pull;
 
 /* Sweeps a field, of which other ranks may hold a part. Collective. */
@@ -89,7 +90,7 @@ static inline int64_t dgi_pull_period(const dgi_pull *pull) {
   return repeats ? pull->ruler->n : pull->extent[pull->axis];
 }
 
-/* The kernel aims this many nodes at a time. It keeps DGI_AIM_VECTORS vectors for each foot of
+/* The kernel aims a period of at most this many nodes. It keeps DGI_AIM_VECTORS vectors for each foot of
  * each, at worst for each lane, and DGI_SPARE_ROWS vectors around the old nodes. */
 enum { DGI_AIMED_NODES = 96, DGI_AIM_VECTORS = 6, DGI_SPARE_ROWS = 6 };
 

@@ -1,14 +1,6 @@
-/* The kernel of pull.h. It copies LANES lines side by side into scratch space, one in each lane:
- *
- *   old:  ... -2 -1 0 1 | g | 0 1 2 ... last | g | last - 1, last, last + 1 ...
- *
- * The middle part is the loaded nodes. At an open end, g is extrapolated so that the last interval
- * has a cubic too, and the outer part continues the line for the feet beyond it. A minimum is the
- * maximum of the negated values. */
-#include "kernel/vector.h"
-#include "split/pull.h"
-
-enum { OUTER_SHIFT = 3 }; /* from a node to its row in an outer part */
+/* The kernel of pull.h: the new nodes of a set of lines from the old ones. Where feet recur, from
+ * cell to cell or from line to line, their weights are kept as aims. */
+#include "split/pull_lines.h"
 
 /* How the lanes whose feet lie in one interval get a new node. */
 typedef struct {
@@ -28,134 +20,9 @@ typedef struct {
 } interval;
 
 typedef struct {
-  int64_t outer[LANES], inner[LANES], table[LANES];
-  bool adjacent; /* the lanes are neighbours in memory */
-} line_set;
-
-typedef struct {
-  const dgi_pull *pull;
-  int64_t rows, period, inner_size;
-  double sign;
-  vec *old, *fresh;
-  interval *intervals;
-  aim *aims, *aims_end;
-} job;
-
-/* v times a sign, which is 0 or -0. The multipliers are the busiest units, so it spares them. */
-DGI_INLINE vec signed_by(vec sign, vec v) {
-  typedef int64_t bits __attribute__((vector_size(sizeof(vec))));
-  return (vec)((bits)sign ^ (bits)v);
-}
-
-DGI_INLINE vec gather(const double *values, const int64_t offsets[LANES]) {
-  vec v = vec_of(0);
-  UNROLL for (int l = 0; l < LANES; l++) v[l] = values[offsets[l]];
-  return v;
-}
-
-DGI_INLINE void load_tile(const double *values, const int64_t offsets[LANES], vec sign, vec *to) {
-  vec tile[LANES];
-  UNROLL for (int l = 0; l < LANES; l++) tile[l] = signed_by(sign, vec_load(values + offsets[l]));
-  vec_transpose(tile);
-  UNROLL for (int l = 0; l < LANES; l++) to[l] = tile[l];
-}
-
-static void load_run(const dgi_rows *run, const line_set *lines, vec sign, vec *restrict to) {
-  const int64_t rows = run->rows;
-  const int64_t stride = run->row_stride;
-  const double *values = run->values;
-  int64_t offsets[LANES];
-  UNROLL for (int l = 0; l < LANES; l++) offsets[l] =
-      run->offset + lines->outer[l] * run->outer_stride + lines->inner[l];
-  if (lines->adjacent) {
-    for (int64_t r = 0; r < rows; r++) {
-      const double *row = values + offsets[0] + r * stride;
-      to[r] = signed_by(sign, vec_load(row));
-      dgi_prefetch_line((uintptr_t)row + (uintptr_t)2 * DGI_LINE_BYTES);
-    }
-  } else if (stride == 1 && rows >= LANES) {
-    for (int64_t r = 0; r < rows - LANES; r += LANES) load_tile(values + r, offsets, sign, to + r);
-    load_tile(values + rows - LANES, offsets, sign, to + rows - LANES);
-  } else {
-    for (int64_t r = 0; r < rows; r++)
-      to[r] = signed_by(sign, gather(values + r * stride, offsets));
-  }
-}
-
-DGI_INLINE void pad_end(const job *work, int side, vec *end) {
-  const dgi_ruler *ruler = work->pull->ruler;
-  const int64_t out = 2 * side - 1;
-  const double *at = ruler->at + (side ? ruler->nodes - 1 : 0);
-  vec ghost = ruler->ghost[side][0] * end[0];
-  for (int64_t i = 1; i < 3 && i < ruler->nodes; i++)
-    ghost += ruler->ghost[side][i] * end[-i * out];
-  end[out] = ghost;
-  vec slope = vec_of(0);
-  if (work->pull->rises_past_ends && ruler->nodes > 1) {
-    const vec rise = vec_max(work->sign * (end[0] - end[-out]), vec_of(0));
-    slope = vec_select(vec_less(vec_of(0), work->sign * end[0]), rise, slope) *
-            (work->sign / (at[0] - at[-out]));
-  }
-  const vec last = end[0];
-  for (int64_t i = -1; i <= work->pull->past_ends[side]; i++)
-    end[(OUTER_SHIFT + i) * out] = vec_fma(slope, vec_of(at[i * out] - at[0]), last);
-}
-
-static void load_lines(const job *work, const line_set *lines) {
-  const dgi_pull *pull = work->pull;
-  vec *to = work->old;
-  for (const dgi_rows *run = pull->runs; to < work->old + pull->loaded_count; to += run++->rows)
-    load_run(run, lines, vec_of(0 * work->sign), to);
-  if (pull->past_ends[0] > 0) pad_end(work, 0, work->old);
-  if (pull->past_ends[1] > 0) pad_end(work, 1, to - 1);
-}
-
-DGI_INLINE vec bounded(const dgi_bounds *bounds, int count, int64_t at, vec v) {
-  for (int i = 0; i < count; i++) {
-    const vec bound = vec_load(bounds->of[i].values + at);
-    v = bounds->of[i].is_max ? vec_max(bound, v) : vec_min(bound, v);
-  }
-  return v;
-}
-
-/* Storing a node twice does no harm, even if a bound is the output. */
-DGI_INLINE void store_tile(const dgi_bounds *bounds, int count, const vec *from, vec sign,
-                           int64_t row, const int64_t offsets[LANES], double *out) {
-  vec tile[LANES];
-  UNROLL for (int l = 0; l < LANES; l++) tile[l] = signed_by(sign, from[row + l]);
-  vec_transpose(tile);
-  UNROLL for (int l = 0; l < LANES; l++)
-      vec_store(out + offsets[l] + row, bounded(bounds, count, offsets[l] + row, tile[l]));
-}
-
-DGI_INLINE void store_lines(const job *work, const line_set *lines, int count) {
-  const dgi_bounds bounds = work->pull->bounds;
-  const int64_t rows = work->rows;
-  const int64_t stride = work->inner_size;
-  const vec sign = vec_of(0 * work->sign);
-  const vec *fresh = work->fresh;
-  double *out = work->pull->out;
-  int64_t offsets[LANES];
-  UNROLL for (int l = 0; l < LANES; l++) offsets[l] =
-      lines->outer[l] * rows * stride + lines->inner[l];
-  if (lines->adjacent) {
-    for (int64_t r = 0, at = offsets[0]; r < rows; r++, at += stride)
-      vec_store(out + at, bounded(&bounds, count, at, signed_by(sign, fresh[r])));
-  } else if (stride == 1 && rows >= LANES) {
-    for (int64_t r = 0; r < rows - LANES; r += LANES)
-      store_tile(&bounds, count, fresh, sign, r, offsets, out);
-    store_tile(&bounds, count, fresh, sign, rows - LANES, offsets, out);
-  } else {
-    for (int64_t r = 0; r < rows; r++) {
-      vec v = signed_by(sign, fresh[r]);
-      for (int i = 0; i < count; i++) {
-        const vec bound = gather(bounds.of[i].values + r * stride, offsets);
-        v = bounds.of[i].is_max ? vec_max(bound, v) : vec_min(bound, v);
-      }
-      UNROLL for (int l = 0; l < LANES; l++) out[offsets[l] + r * stride] = v[l];
-    }
-  }
-}
+  interval *intervals; /* of each node of the period */
+  aim *first, *end;
+} aims;
 
 /* Gauss nodes are within one place of equally spaced ones, so a guess is seldom searched from. */
 DGI_INLINE int64_t interval_of(const dgi_ruler *ruler, double x) {
@@ -177,27 +44,45 @@ DGI_INLINE void fill_weights(const dgi_ruler *ruler, int64_t k, vec x, vec weigh
   weights[3] = from[2] * left * ruler->scales[k][3];
 }
 
-static void aim_nodes(job *work, const line_set *lines, int64_t begin, int64_t end) {
+DGI_INLINE mask lanes_in(const dgi_ruler *ruler, int64_t k, vec x) {
+  const vec above = vec_select(vec_less(x, vec_of(ruler->at[k])), vec_of(INFINITY), x);
+  return vec_less(above, vec_of(ruler->at[k + 1]));
+}
+
+/* The value in the interval from v[0] to v[1]. */
+DGI_INLINE vec interpolate(const vec weights[4], const vec *v, bool clip) {
+  const vec inner = vec_fma(weights[2], v[1], weights[1] * v[0]);
+  const vec cubic = vec_fma(weights[3], v[2], vec_fma(weights[0], v[-1], inner));
+  return clip ? vec_between(v[0], v[1], cubic) : cubic;
+}
+
+DGI_INLINE vec place_foot(const dgi_pull *pull, double own, vec entry) {
+  return own + vec_clamp(pull->scale * entry, vec_of(pull->reach[0]), vec_of(pull->reach[1]));
+}
+
+/* Infinite, and positive in the lanes that have a node between their feet. */
+DGI_INLINE vec cap_between(const vec feet[2], double node) {
+  const vec reached = vec_select(vec_less(feet[0], vec_of(node)), vec_of(node), vec_of(INFINITY));
+  return vec_select(vec_less(feet[1], reached), vec_of(-INFINITY), vec_of(INFINITY));
+}
+
+static void aim_nodes(const job *work, const line_set *lines, aims *kept) {
   const dgi_pull *pull = work->pull;
   const dgi_ruler ruler = *pull->ruler;
-  const vec least = vec_of(pull->reach[0]);
-  const vec most = vec_of(pull->reach[1]);
-  aim *next = work->aims;
-  for (int64_t node = begin; node < end; node++) {
+  aim *next = kept->first;
+  for (int64_t node = 0; node < work->period; node++) {
     const int64_t own = pull->first + node;
-    interval *between = &work->intervals[node - begin];
+    interval *between = &kept->intervals[node];
     between->begin = INT64_MAX;
     between->end = INT64_MIN;
     int32_t role = FIRST_AIM;
     for (int foot = 0; foot < pull->feet; role = ++foot) {
       const double *offsets = pull->offsets[foot] + node * pull->table_stride[pull->axis];
-      const vec x =
-          ruler.at[own] + vec_clamp(pull->scale * gather(offsets, lines->table), least, most);
+      const vec x = place_foot(pull, ruler.at[own], gather(offsets, lines->table));
       between->feet[foot] = x;
       for (unsigned waiting = ALL_LANES; waiting; next++, role = foot) {
         const int64_t k = interval_of(&ruler, x[__builtin_ctz(waiting)]);
-        const vec above = vec_select(vec_less(x, vec_of(ruler.at[k])), vec_of(INFINITY), x);
-        next->lanes = vec_less(above, vec_of(ruler.at[k + 1]));
+        next->lanes = lanes_in(&ruler, k, x);
         next->node = node;
         next->shift = (int32_t)(k - own);
         next->foot = role;
@@ -208,12 +93,7 @@ static void aim_nodes(job *work, const line_set *lines, int64_t begin, int64_t e
       }
     }
   }
-  work->aims_end = next;
-}
-
-/* Where `old` has a node or an interval, given the last one of its middle part. */
-DGI_INLINE int64_t row_of(int64_t k, int64_t last) {
-  return k + ((k >> 63) & -OUTER_SHIFT) + (((last - k) >> 63) & OUTER_SHIFT);
+  kept->end = next;
 }
 
 DGI_INLINE void follow_aim(const job *work, const aim *given, int role, bool clip) {
@@ -224,10 +104,7 @@ DGI_INLINE void follow_aim(const job *work, const aim *given, int role, bool cli
   int64_t k = a.node + a.shift + work->pull->first - work->pull->loaded;
   for (vec *to = work->fresh + a.node, *end = work->fresh + work->rows; to < end;
        to += period, k += period) {
-    const vec *v = old + row_of(k, last);
-    const vec inner = vec_fma(a.weights[2], v[1], a.weights[1] * v[0]);
-    const vec cubic = vec_fma(a.weights[3], v[2], vec_fma(a.weights[0], v[-1], inner));
-    const vec value = clip ? vec_between(v[0], v[1], cubic) : cubic;
+    const vec value = interpolate(a.weights, old + row_of(k, last), clip);
     if (role == FIRST_AIM)
       *to = value;
     else
@@ -241,10 +118,7 @@ static void take_nodes_between(const job *work, const interval *between, int64_t
   const int64_t last = pull->loaded_count - 1;
   const vec *old = work->old;
   for (int64_t k = between->begin; k < between->end; k++) {
-    const vec at = vec_of(pull->ruler->at[k]);
-    const vec reached = vec_select(vec_less(between->feet[0], at), at, vec_of(INFINITY));
-    const vec cap =
-        vec_select(vec_less(between->feet[1], reached), vec_of(-INFINITY), vec_of(INFINITY));
+    const vec cap = cap_between(between->feet, pull->ruler->at[k]);
     int64_t row = k - pull->loaded;
     for (vec *to = work->fresh + node, *end = work->fresh + work->rows; to < end;
          to += period, row += period)
@@ -252,9 +126,9 @@ static void take_nodes_between(const job *work, const interval *between, int64_t
   }
 }
 
-static void follow_aims(const job *given, int64_t begin, int64_t end) {
+static void follow_aims(const job *given, const aims *kept) {
   const job work = *given;
-  for (const aim *a = work.aims; a < work.aims_end; a++) {
+  for (const aim *a = kept->first, *end = kept->end; a < end; a++) {
     if (work.pull->unclipped)
       follow_aim(&work, a, a->foot, false);
     else if (a->foot == FIRST_AIM)
@@ -264,59 +138,95 @@ static void follow_aims(const job *given, int64_t begin, int64_t end) {
     else
       follow_aim(&work, a, 1, true);
   }
-  for (int64_t node = begin; work.pull->feet == 2 && node < end; node++)
-    take_nodes_between(&work, &work.intervals[node - begin], node);
+  for (int64_t node = 0; work.pull->feet == 2 && node < work.period; node++)
+    take_nodes_between(&work, &kept->intervals[node], node);
 }
 
-/* Counts through lines: their outer and inner indices, and their entries in the table. */
-enum { OUTER, INNER, TABLE, PLACES };
-typedef struct {
-  int axes; /* the fastest first */
-  int64_t index[DGOBST_MAX_DIM], extent[DGOBST_MAX_DIM], stride[DGOBST_MAX_DIM][PLACES];
-  int64_t at[PLACES];
-  int64_t repeats, repeat_stride[PLACES]; /* along the axis that it leaves out */
-} line_counter;
+/* The value at one foot. `span` holds a guess of its interval, and gets the first and the last
+ * interval that some lane is in. */
+DGI_INLINE vec value_at_foot(const job *work, vec x, bool clip, int64_t span[2]) {
+  const dgi_pull *pull = work->pull;
+  const int64_t last = pull->loaded_count - 2;
+  const dgi_ruler *ruler = pull->ruler;
+  int64_t k = span[1] = span[0];
+  const unsigned outside = mask_bits(vec_less(x, vec_of(ruler->at[k]))) |
+                           (mask_bits(vec_less(x, vec_of(ruler->at[k + 1]))) ^ ALL_LANES);
+  vec weights[4];
+  if (__builtin_expect(!outside, 1)) {
+    fill_weights(ruler, k, x, weights);
+    return interpolate(weights, work->old + row_of(k - pull->loaded, last), clip);
+  }
+  vec value = x;
+  span[0] = INT64_MAX;
+  span[1] = INT64_MIN;
+  for (unsigned waiting = ALL_LANES; waiting;) {
+    k = interval_of(ruler, x[__builtin_ctz(waiting)]);
+    const mask lanes = lanes_in(ruler, k, x);
+    fill_weights(ruler, k, x, weights);
+    const vec *v = work->old + row_of(k - pull->loaded, last);
+    value = vec_select(lanes, interpolate(weights, v, clip), value);
+    waiting &= ~mask_bits(lanes);
+    span[0] = dgi_min(span[0], k);
+    span[1] = dgi_max(span[1], k);
+  }
+  return value;
+}
 
-static line_counter count_from(const dgi_pull *pull, int64_t line) {
-  line_counter counter = {.repeats = 1};
-  int64_t size[PLACES] = {1, 1};
-  for (int a = pull->dim - 1; a >= 0; a--) {
-    if (a == pull->axis) continue;
-    const int side = a < pull->axis ? OUTER : INNER;
-    int64_t *stride = a == pull->repeated ? counter.repeat_stride : counter.stride[counter.axes];
-    stride[side] = size[side];
-    stride[TABLE] = pull->table_stride[a];
-    size[side] *= pull->extent[a];
-    if (a == pull->repeated) {
-      counter.repeats = pull->extent[a];
-      continue;
+/* Keeps no aims. A foot is nearly always as many intervals from its node as in the cell before. */
+DGI_INLINE void follow_feet(const job *given, const line_set *lines, int feet, bool clip) {
+  const dgi_ruler ruler = *given->pull->ruler; /* copies cannot alias the stores */
+  dgi_pull pull = *given->pull;
+  pull.ruler = &ruler;
+  job work = *given;
+  work.pull = &pull;
+  const int64_t stride = pull.table_stride[given->pull->axis];
+  const int64_t last_interval = ruler.nodes + ruler.margin - 2;
+  bool adjacent = true;
+  for (int l = 1; l < LANES; l++) adjacent &= lines->table[l] == lines->table[0] + l;
+  int64_t shifts[DGOBST_MAX_DEGREE + 1][2] = {{0}};
+  for (int64_t node = 0, place = 0; node < work.rows; node++) {
+    const int64_t own = pull.first + node;
+    vec x[2];
+    vec best = vec_of(0);
+    int64_t spans[2][2];
+    UNROLL for (int foot = 0; foot < feet; foot++) {
+      const double *row = pull.offsets[foot] + node * stride;
+      const double *entries = row + lines->table[0];
+      dgi_prefetch_line((uintptr_t)entries + (uintptr_t)2 * DGI_LINE_BYTES);
+      x[foot] =
+          place_foot(&pull, ruler.at[own], adjacent ? vec_load(entries) : gather(row, lines->table));
+      spans[foot][0] = dgi_min(own + shifts[place][foot], last_interval);
+      const vec value = value_at_foot(&work, x[foot], clip, spans[foot]);
+      shifts[place][foot] = spans[foot][0] - own;
+      best = foot == 0 ? value : vec_max(best, value);
     }
-    counter.extent[counter.axes] = pull->extent[a];
-    counter.index[counter.axes] = line % pull->extent[a];
-    for (int k = 0; k < PLACES; k++) counter.at[k] += counter.index[counter.axes] * stride[k];
-    line /= pull->extent[a];
-    counter.axes++;
-  }
-  return counter;
-}
-
-DGI_INLINE void count_on(line_counter *counter) {
-  for (int a = 0; a < counter->axes; a++) {
-    UNROLL for (int k = 0; k < PLACES; k++) counter->at[k] += counter->stride[a][k];
-    if (++counter->index[a] < counter->extent[a]) return;
-    UNROLL for (int k = 0; k < PLACES; k++) counter->at[k] -=
-        counter->extent[a] * counter->stride[a][k];
-    counter->index[a] = 0;
+    for (int64_t k = spans[0][0] + 1; feet == 2 && k <= spans[1][1]; k++) {
+      const vec between = work.old[row_of(k - pull.loaded, pull.loaded_count - 1)];
+      const bool in_all_lanes = k > spans[0][1] && k <= spans[1][0];
+      best = vec_max(best, in_all_lanes ? between : vec_min(cap_between(x, ruler.at[k]), between));
+    }
+    work.fresh[node] = best;
+    if (++place == ruler.n) place = 0;
   }
 }
 
-static void pull_line_set(job *work, const line_set *lines, bool same_feet) {
+static __attribute__((noinline)) void pull_without_aims(const job *work, const line_set *lines) {
+  if (work->pull->unclipped)
+    follow_feet(work, lines, work->pull->feet, false);
+  else if (work->pull->feet == 1)
+    follow_feet(work, lines, 1, true);
+  else
+    follow_feet(work, lines, 2, true);
+}
+
+static void pull_line_set(const job *work, const line_set *lines, bool same_feet, aims *kept) {
   const int bounds = work->pull->bounds.count;
   load_lines(work, lines);
-  for (int64_t node = 0; node < work->period; node += DGI_AIMED_NODES) {
-    const int64_t last = dgi_min(node + DGI_AIMED_NODES, work->period);
-    if (!same_feet || work->period > DGI_AIMED_NODES) aim_nodes(work, lines, node, last);
-    follow_aims(work, node, last);
+  if (work->pull->keeps_aims) {
+    if (!same_feet) aim_nodes(work, lines, kept);
+    follow_aims(work, kept);
+  } else {
+    pull_without_aims(work, lines);
   }
   if (bounds == 0)
     store_lines(work, lines, 0);
@@ -332,8 +242,8 @@ void ISA(dgi_pull_lines)(const dgi_pull *pull, int64_t first, int64_t end, void 
   for (int a = pull->axis + 1; a < pull->dim; a++) work.inner_size *= pull->extent[a];
   work.old = (vec *)scratch + OUTER_SHIFT + pull->past_ends[0];
   work.fresh = work.old + pull->loaded_count + OUTER_SHIFT + pull->past_ends[1];
-  work.intervals = (interval *)(work.fresh + work.rows);
-  work.aims = (aim *)(work.intervals + dgi_min(work.period, DGI_AIMED_NODES));
+  aims kept = {.intervals = (interval *)(work.fresh + work.rows)};
+  if (pull->keeps_aims) kept.first = (aim *)(kept.intervals + work.period);
 
   const unsigned host_mode = begin_flushing();
   line_counter counter = count_from(pull, first);
@@ -350,7 +260,7 @@ void ISA(dgi_pull_lines)(const dgi_pull *pull, int64_t first, int64_t end, void 
     lines.adjacent = lines.outer[LANES - 1] == lines.outer[0] && line + LANES <= end &&
                      lines.inner[LANES - 1] == lines.inner[0] + LANES - 1;
     for (int64_t repeat = 0; repeat < counter.repeats; repeat++) {
-      pull_line_set(&work, &lines, same_feet || repeat > 0);
+      pull_line_set(&work, &lines, same_feet || repeat > 0, &kept);
       for (int l = 0; l < LANES; l++) {
         lines.outer[l] += counter.repeat_stride[OUTER];
         lines.inner[l] += counter.repeat_stride[INNER];
