@@ -7,7 +7,7 @@
 #include <float.h>
 #include <string.h>
 
-enum { ROUGHNESS_STATES = 384, HIGHEST_DIFFERENCE = 4 };
+enum { ROUGHNESS_BATCH = 384, HIGHEST_DIFFERENCE = 4 };
 
 static const double lowest_order = 0.5;
 
@@ -54,27 +54,45 @@ static void place_row(const dgobst_space *space, int a, const double *x, int cou
   }
 }
 
-/* What each axis adds to the error of solution k goes with what its polynomials cannot follow: the
- * differences of the next higher order along it. Arrival times are of second order. */
-static dgobst_status find_roughness(const comparison *c, int k, double *by_axis, double *total) {
+/* A few kinks make most of the roughness, so its mean needs many states. It gets as many as cost
+ * about a tenth of the finest solve. */
+static int64_t count_roughness_states(const comparison *c) {
+  const double work_per_state = 100. * c->space->dim * c->space->dim;
+  double work = dgi_fmax((double)c->solutions[0]->steps, 32);
+  for (int a = 0; a < c->space->dim; a++)
+    work *= (double)c->space->mesh->axes[a].cells * c->space->n;
+  return (int64_t)dgi_fmin(dgi_fmax(work / work_per_state, ROUGHNESS_BATCH), (double)c->near.count);
+}
+
+/* Adds the differences of solution k along an axis, at `count` states from `first` on. */
+static dgobst_status add_differences(const comparison *c, int k, int a, int64_t first,
+                                     int64_t count, double *sum) {
   const dgobst_hjb *problem = c->solutions[k]->problem;
   const dgobst_space *space = problem->space;
   const int order = problem->speed ? 2 : (int)dgi_min(space->n, HIGHEST_DIFFERENCE);
-  const int64_t count = dgi_min(c->near.count, ROUGHNESS_STATES);
+  for (int64_t i = 0; i < count; i++)
+    place_row(space, a, c->near.x + (first + i) * space->dim, order + 1,
+              c->points + i * (order + 1) * space->dim);
+  DGI_TRY(dgi_read_answer(c->solutions[k], count * (order + 1), c->points, c->near.work));
+  for (int64_t i = 0; i < count; i++) {
+    double *row = c->near.work + i * (order + 1);
+    for (int left = order; left > 0; left--)
+      for (int j = 0; j < left; j++) row[j] -= row[j + 1];
+    if (isfinite(row[0])) *sum += fabs(row[0]);
+  }
+  return DGOBST_OK;
+}
+
+/* What each axis adds to the error of solution k goes with what its polynomials cannot follow: the
+ * differences of the next higher order along it. Arrival times are of second order. */
+static dgobst_status find_roughness(const comparison *c, int k, double *by_axis, double *total) {
+  const int64_t count = count_roughness_states(c);
   *total = 0;
-  for (int a = 0; a < space->dim; a++) {
-    for (int64_t i = 0; i < count; i++)
-      place_row(space, a, c->near.x + i * space->dim, order + 1,
-                c->points + i * (order + 1) * space->dim);
-    DGI_TRY(dgi_read_answer(c->solutions[k], count * (order + 1), c->points, c->near.work));
-    by_axis[a] = DBL_MIN;
-    for (int64_t i = 0; i < count; i++) {
-      double *row = c->near.work + i * (order + 1);
-      for (int left = order; left > 0; left--)
-        for (int j = 0; j < left; j++) row[j] -= row[j + 1];
-      if (isfinite(row[0])) by_axis[a] += fabs(row[0]) / (double)count;
-    }
-    *total += by_axis[a];
+  for (int a = 0; a < c->space->dim; a++) {
+    double sum = 0;
+    for (int64_t first = 0; first < count; first += ROUGHNESS_BATCH)
+      DGI_TRY(add_differences(c, k, a, first, dgi_min(count - first, ROUGHNESS_BATCH), &sum));
+    *total += by_axis[a] = DBL_MIN + sum / (double)dgi_max(count, 1);
   }
   return DGOBST_OK;
 }
@@ -195,7 +213,7 @@ dgobst_status dgi_estimate_error(dgobst_solution *const solutions[DGI_COMPARED],
                                  dgi_estimate *estimate) {
   const dgobst_space *space = solutions[0]->problem->space;
   const int64_t states = DGI_SAMPLED_STATES;
-  const int64_t rows = (int64_t)ROUGHNESS_STATES * (HIGHEST_DIFFERENCE + 1);
+  const int64_t rows = (int64_t)ROUGHNESS_BATCH * (HIGHEST_DIFFERENCE + 1);
   double *room =
       dgi_allocate(NULL, (states + rows) * space->dim + (DGI_COMPARED + 1) * states, sizeof *room);
   dgobst_status status = dgi_agree(space->mesh, room ? DGOBST_OK : DGOBST_ERROR_MEMORY);

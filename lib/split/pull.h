@@ -90,8 +90,8 @@ static inline int64_t dgi_pull_period(const dgi_pull *pull) {
   return repeats ? pull->ruler->n : pull->extent[pull->axis];
 }
 
-/* The kernel aims a period of at most this many nodes. It keeps DGI_AIM_VECTORS vectors for each foot of
- * each, at worst for each lane, and DGI_SPARE_ROWS vectors around the old nodes. */
+/* The kernel aims a period of at most this many nodes. It keeps DGI_AIM_VECTORS vectors for each
+ * foot of each, at worst for each lane, and DGI_SPARE_ROWS vectors around the old nodes. */
 enum { DGI_AIMED_NODES = 96, DGI_AIM_VECTORS = 6, DGI_SPARE_ROWS = 6 };
 
 #endif

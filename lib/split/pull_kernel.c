@@ -193,8 +193,8 @@ DGI_INLINE void follow_feet(const job *given, const line_set *lines, int feet, b
       const double *row = pull.offsets[foot] + node * stride;
       const double *entries = row + lines->table[0];
       dgi_prefetch_line((uintptr_t)entries + (uintptr_t)2 * DGI_LINE_BYTES);
-      x[foot] =
-          place_foot(&pull, ruler.at[own], adjacent ? vec_load(entries) : gather(row, lines->table));
+      x[foot] = place_foot(&pull, ruler.at[own],
+                           adjacent ? vec_load(entries) : gather(row, lines->table));
       spans[foot][0] = dgi_min(own + shifts[place][foot], last_interval);
       const vec value = value_at_foot(&work, x[foot], clip, spans[foot]);
       shifts[place][foot] = spans[foot][0] - own;

@@ -49,7 +49,8 @@ DGI_INLINE void load_tile(const double *values, const int64_t offsets[LANES], ve
   UNROLL for (int l = 0; l < LANES; l++) to[l] = tile[l];
 }
 
-static inline void load_run(const dgi_rows *run, const line_set *lines, vec sign, vec *restrict to) {
+static inline void load_run(const dgi_rows *run, const line_set *lines, vec sign,
+                            vec *restrict to) {
   const int64_t rows = run->rows;
   const int64_t stride = run->row_stride;
   const double *values = run->values;
