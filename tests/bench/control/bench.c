@@ -8,7 +8,7 @@
 #include <math.h>
 #include <time.h>
 
-enum { RUNS = 3, FIRST_CELLS = 4 };
+enum { RUNS = 3, FIRST_CELLS = 4, MOST_ORDERS = 24, ROUNDS_OF_ORDERS = 15 };
 
 typedef struct {
   int size;
@@ -88,16 +88,18 @@ static void race(const control_problem *problem, const reference *known) {
          theirs.seconds / found.seconds);
 }
 
-static void try_orders(const control_problem *problem, int cells, int placed, double range[2]) {
-  if (placed < problem->dim && placed < MOST_STATES) {
-    for (int a = 0; a < problem->dim; a++) {
-      bool taken = false;
-      for (int k = 0; k < placed; k++) taken |= order[k] == a;
-      order[placed] = a;
-      if (!taken) try_orders(problem, cells, placed + 1, range);
-    }
-    return;
+/* Sets `order` to a permutation, if there is one with this number. */
+static bool choose_order(int dim, int number) {
+  for (int k = 0; k < dim && k < MOST_STATES; k++) {
+    const int place = number % (k + 1);
+    order[k] = order[place];
+    order[place] = k;
+    number /= k + 1;
   }
+  return number == 0;
+}
+
+static double time_in_order(const control_problem *problem, int cells) {
   control_problem ordered = *problem;
   unordered = problem;
   ordered.target = ordered_target;
@@ -108,9 +110,23 @@ static void try_orders(const control_problem *problem, int cells, int placed, do
     ordered.upper[a] = problem->upper[order[a]];
     ordered.periodic |= (problem->periodic >> order[a] & 1U) << a;
   }
-  const double seconds = run_library(&ordered, NULL, cells, 0, RUNS).seconds;
-  range[0] = fmin(range[0], seconds);
-  range[1] = fmax(range[1], seconds);
+  return run_library(&ordered, NULL, cells, 0, 1).seconds;
+}
+
+/* The orders take turns, so that a busy spell of the host does not fall on all runs of one. */
+static void race_orders(const control_problem *problem, int cells) {
+  double best[MOST_ORDERS];
+  double range[2] = {INFINITY, 0};
+  for (int round = 0; round < ROUNDS_OF_ORDERS; round++) {
+    for (int i = 0; i < MOST_ORDERS && choose_order(problem->dim, i); i++) {
+      best[i] = fmin(round > 0 ? best[i] : INFINITY, time_in_order(problem, cells));
+      if (round < ROUNDS_OF_ORDERS - 1) continue;
+      range[0] = fmin(range[0], best[i]);
+      range[1] = fmax(range[1], best[i]);
+    }
+  }
+  printf("%-8s %.4f to %.4f s, a factor of %.2f\n", problem->name, range[0], range[1],
+         range[1] / range[0]);
 }
 
 int main(int argc, char **argv) {
@@ -128,10 +144,7 @@ int main(int argc, char **argv) {
     const control_problem *problem = &control_problems[i];
     const reference *known = read_reference(problem);
     if (orders) {
-      double range[2] = {INFINITY, 0};
-      try_orders(problem, cells ? cells : cells_needed(problem, known), 0, range);
-      printf("%-8s %.4f to %.4f s, a factor of %.2f\n", problem->name, range[0], range[1],
-             range[1] / range[0]);
+      race_orders(problem, cells ? cells : cells_needed(problem, known));
     } else if (cells || points) {
       const result one =
           cells ? run_library(problem, known, cells, 0, RUNS) : run_weno(problem, known, points);
