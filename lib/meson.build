@@ -22,6 +22,8 @@ if cc.get_id() == 'gcc' and get_option('optimization') == '3'
   endif
 endif
 
+precompiled = cc.get_id() == 'gcc' ? ['base/pch/system.h'] : []
+
 # Each layer includes only those before it.
 core_sources = []
 subdir('base')
@@ -46,7 +48,7 @@ foreach name, flags : instruction_sets
     kernel_sources,
     c_args: core_args + kernel_args + flags + passes_for.get(name, []) + ['-DDGI_ISA=' + name],
     include_directories: [public_include, core_include],
-    c_pch: cc.get_id() == 'gcc' and name != 'portable' ? ['kernel/pch/intrinsics.h'] : [],
+    c_pch: precompiled,
     override_options: core_options,
     gnu_symbol_visibility: 'hidden',
     pic: true,
@@ -84,6 +86,7 @@ foreach name, part : {'core': core} + companions
     part['sources'],
     objects: part.get('objects', []),
     c_args: core_args,
+    c_pch: precompiled,
     override_options: core_options,
     include_directories: [public_include, core_include],
     dependencies: needs,

@@ -159,7 +159,8 @@ DGI_INLINE void follow_lanes(const dgi_scene *scene, int dim, dgi_paths *paths, 
     x[a] = at.x[a];
     heading[a] = vec_load(paths->heading[a] + first);
   }
-  for (int piece = 0; piece < MOST_PIECES; piece++) {
+  const bool watched = scene->floors[0] && mask_bits(plain) != ALL_LANES;
+  for (int piece = 1;; piece++) {
     const mask moving = vec_less(vec_of(0), left);
     if (!scene->uniform_speed) {
       const vec half = vec_of(0.5) * vec_min(left * speed, stride);
@@ -171,18 +172,17 @@ DGI_INLINE void follow_lanes(const dgi_scene *scene, int dim, dgi_paths *paths, 
     const vec length = vec_min(left * speed, stride);
     left = vec_select(vec_less(stride, left * speed), left - stride / speed, vec_of(0));
     for (int a = 0; a < dim; a++) x[a] -= length * heading[a];
-    const bool arrived = !mask_bits(vec_less(vec_of(0), left));
-    if (scene->floors[0] && mask_bits(plain) != ALL_LANES) {
-      locate(scene->lattice, dim, x, &at);
+    const bool last = piece == MOST_PIECES || !mask_bits(vec_less(vec_of(0), left));
+    if (watched || last) locate(scene->lattice, dim, x, &at);
+    if (watched) {
       vec here = multilinear(dim, &at, scene->floors[0]);
       if (scene->floors[1] != scene->floors[0])
         here += left / vec_of(scene->dt) * (multilinear(dim, &at, scene->floors[1]) - here);
       floor = vec_select(plain, floor, vec_select(moving, vec_max(floor, here), floor));
     }
-    if (arrived) break;
+    if (last) break;
   }
   vec slopes[DGOBST_MAX_DIM];
-  locate(scene->lattice, dim, x, &at);
   const vec value =
       read_foot(scene, dim, &at, vec_less(vec_of(0), vec_load(paths->strict + first)), slopes);
   vec_store(paths->value + first, vec_max(floor, value));
