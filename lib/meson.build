@@ -13,6 +13,7 @@ if cc.get_id() == 'gcc' and get_option('optimization') == '3'
     '-fvect-cost-model=dynamic',
   ]
   passes_for = {
+    'libraries': ['-fno-gcse'], # it gains nothing outside the kernels
     'portable': ['-fno-code-hoisting', '-fno-tree-pre'], # they gain it nothing
     'avx512': ['-fsplit-loops'], # or whole vectors run under masks, up to a quarter slower
   }
@@ -85,7 +86,7 @@ foreach name, part : {'core': core} + companions
     library_name,
     part['sources'],
     objects: part.get('objects', []),
-    c_args: core_args,
+    c_args: core_args + passes_for.get('libraries', []),
     c_pch: precompiled,
     override_options: core_options,
     include_directories: [public_include, core_include],

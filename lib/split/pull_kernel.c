@@ -186,9 +186,9 @@ DGI_INLINE void follow_feet(const job *given, const line_set *lines, int feet, b
   int64_t shifts[DGOBST_MAX_DEGREE + 1][2] = {{0}};
   for (int64_t node = 0, place = 0; node < work.rows; node++) {
     const int64_t own = pull.first + node;
-    vec x[2];
+    vec x[2] = {{0}};
     vec best = vec_of(0);
-    int64_t spans[2][2];
+    int64_t spans[2][2] = {{0}};
     UNROLL for (int foot = 0; foot < feet; foot++) {
       const double *row = pull.offsets[foot] + node * stride;
       const double *entries = row + lines->table[0];
