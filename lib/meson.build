@@ -15,7 +15,10 @@ if cc.get_id() == 'gcc' and get_option('optimization') == '3'
   passes_for = {
     'libraries': ['-fno-gcse'], # it gains nothing outside the kernels
     'portable': ['-fno-code-hoisting', '-fno-tree-pre'], # they gain it nothing
-    'avx512': ['-fsplit-loops'], # or whole vectors run under masks, up to a quarter slower
+    'avx512': [
+      '-fsplit-loops', # or whole vectors run under masks, up to a quarter slower
+      '-fno-code-hoisting', # or transposed tiles go through the stack
+    ],
   }
   # These processors reorder instructions themselves.
   if host_machine.cpu_family() == 'x86_64'
