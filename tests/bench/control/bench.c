@@ -117,9 +117,10 @@ static double time_in_order(const control_problem *problem, int cells) {
 static void race_orders(const control_problem *problem, int cells) {
   double best[MOST_ORDERS];
   double range[2] = {INFINITY, 0};
+  for (int i = 0; i < MOST_ORDERS; i++) best[i] = INFINITY;
   for (int round = 0; round < ROUNDS_OF_ORDERS; round++) {
     for (int i = 0; i < MOST_ORDERS && choose_order(problem->dim, i); i++) {
-      best[i] = fmin(round > 0 ? best[i] : INFINITY, time_in_order(problem, cells));
+      best[i] = fmin(best[i], time_in_order(problem, cells));
       if (round < ROUNDS_OF_ORDERS - 1) continue;
       range[0] = fmin(range[0], best[i]);
       range[1] = fmax(range[1], best[i]);
