@@ -116,18 +116,21 @@ static double time_in_order(const control_problem *problem, int cells) {
 /* The orders take turns, so that a busy spell of the host does not fall on all runs of one. */
 static void race_orders(const control_problem *problem, int cells) {
   double best[MOST_ORDERS];
-  double range[2] = {INFINITY, 0};
-  for (int i = 0; i < MOST_ORDERS; i++) best[i] = INFINITY;
+  int orders = 0;
+  while (orders < MOST_ORDERS && choose_order(problem->dim, orders)) best[orders++] = INFINITY;
   for (int round = 0; round < ROUNDS_OF_ORDERS; round++) {
-    for (int i = 0; i < MOST_ORDERS && choose_order(problem->dim, i); i++) {
+    for (int i = 0; i < orders; i++) {
+      choose_order(problem->dim, i);
       best[i] = fmin(best[i], time_in_order(problem, cells));
-      if (round < ROUNDS_OF_ORDERS - 1) continue;
-      range[0] = fmin(range[0], best[i]);
-      range[1] = fmax(range[1], best[i]);
     }
   }
-  printf("%-8s %.4f to %.4f s, a factor of %.2f\n", problem->name, range[0], range[1],
-         range[1] / range[0]);
+  double fastest = INFINITY, slowest = 0;
+  for (int i = 0; i < orders; i++) {
+    fastest = fmin(fastest, best[i]);
+    slowest = fmax(slowest, best[i]);
+  }
+  printf("%-8s %.4f to %.4f s, a factor of %.2f\n", problem->name, fastest, slowest,
+         slowest / fastest);
 }
 
 int main(int argc, char **argv) {
